@@ -1,0 +1,1 @@
+"""What a questionnaire and a study are: definitions, their checks, and scoring."""

@@ -1,0 +1,150 @@
+"""Checks of how the parts of a definition refer to each other. Each yields (key, cause)."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator
+from difflib import get_close_matches
+
+from instruments.instrument import Instrument, Scale
+from instruments.study import RESERVED_COLUMNS, Analysis, Anchor, Calibration, Study
+
+Findings = Iterator[tuple[str, str]]
+
+
+def _repeated(key: str, names: Iterable[str]) -> Findings:
+    for name, count in Counter(names).items():
+        if count > 1:
+            yield key, f"{name!r} is used {count} times"
+
+
+def _unknown(key: str, names: Iterable[str | None], known: Collection[str], kind: str) -> Findings:
+    for name in names:
+        if name is not None and name not in known:
+            near = get_close_matches(name, list(known), n=1)
+            yield key, f"{name!r} is not {kind}" + (f"; did you mean {near[0]!r}?" if near else "")
+
+
+def check_instrument(instrument: Instrument) -> Findings:
+    yield from _repeated("items", instrument.item_keys)
+    yield from _repeated("scales", (scale.key for scale in instrument.scales))
+    yield from _repeated("elements", (element.key for element in instrument.elements))
+    faults = list(_check_items(instrument))
+    yield from faults
+    for number, scale in enumerate(instrument.scales, 1):
+        key = f"scales[{number}]"
+        broken = list(_check_parts(instrument, scale, key))
+        yield from broken
+        if not faults and not broken:
+            yield from _check_method(instrument, scale, key)
+    t_scores = [scale.key for scale in instrument.scales if scale.method == "t_score"]
+    yield from _unknown("adaptive", [instrument.adaptive], t_scores, "a t_score scale")
+
+
+def _check_items(instrument: Instrument) -> Findings:
+    for number, item in enumerate(instrument.items, 1):
+        key = f"items[{number}]"
+        if item.options not in instrument.options:
+            yield from _unknown(f"{key}.options", [item.options], instrument.options, "defined")
+            continue
+        count = len(instrument.options[item.options].values)
+        if item.recode and (len(item.recode) != count or len(set(item.recode)) < 2):
+            yield f"{key}.recode", f"needs {count} numbers, one for each option, not all equal"
+        elif item.parameters:
+            levels = len(set(item.recode)) or count
+            if (len(item.parameters.categories) or len(item.parameters.b) + 1) != levels:
+                yield f"{key}.parameters", f"{levels} options need {levels - 1} thresholds"
+
+
+def _check_parts(instrument: Instrument, scale: Scale, key: str) -> Findings:
+    field, other = ("scales", "items") if scale.method == "average" else ("items", "scales")
+    parts = getattr(scale, field)
+    if not parts or getattr(scale, other):
+        yield f"{key}.{field}", f"method {scale.method!r} needs {field}, and no {other}"
+        return
+    of_items = [one.key for one in instrument.scales if one.items]
+    yield from _repeated(f"{key}.{field}", parts)
+    yield from _unknown(f"{key}.items", scale.items, instrument.item_keys, "an item")
+    yield from _unknown(f"{key}.scales", scale.scales, of_items, "a scale of items")
+    if scale.needed > len(parts):
+        yield f"{key}.min_answered", f"is {scale.needed}, but there are {len(parts)} {field}"
+
+
+def _check_method(instrument: Instrument, scale: Scale, key: str) -> Findings:
+    ends = [(levels[0], levels[-1]) for levels in map(instrument.levels, scale.items)]
+    if scale.method == "percent" and len(set(ends)) > 1:
+        yield f"{key}.method", "'percent' needs items that all have the same range"
+    if scale.method == "lookup":
+        lowest, highest = map(sum, zip(*ends, strict=True))
+        if len(scale.table) != highest - lowest + 1:
+            yield f"{key}.table", f"needs one score for each sum from {lowest} to {highest}"
+        if scale.needed != len(scale.items):
+            yield f"{key}.min_answered", "a lookup table needs every item answered"
+    elif scale.table:
+        yield f"{key}.table", "only method 'lookup' takes a table"
+    if scale.method == "t_score":
+        for name in scale.items:
+            if not instrument.item(name).parameters:
+                yield f"{key}.items", f"{name!r} has no parameters, which a T-score needs"
+
+
+def check_study(study: Study) -> Findings:
+    prompts = [prompt.key for prompt in study.prompts]
+    columns = [*RESERVED_COLUMNS, *prompts, *(one.key for one in study.characteristics)]
+    columns += [key for instrument in study.loaded for key in instrument.item_keys]
+    for key, cause in _repeated("instruments", columns):
+        yield key, f"{cause} among the items, prompts, characteristics and fixed columns"
+    yield from _repeated("instruments", (instrument.key for instrument in study.loaded))
+    for field in ("visits", "eligibility", "alerts"):
+        yield from _repeated(field, (entry.key for entry in getattr(study, field)))
+    about = dict.fromkeys(item.about for one in study.loaded for item in one.items)
+    yield from _unknown("prompts", about, prompts, "listed, though an item is about it")
+    for number, visit in enumerate(study.visits, 1):
+        key = f"visits[{number}]"
+        yield from _repeated(f"{key}.instruments", visit.instruments)
+        yield from _unknown(
+            f"{key}.instruments", visit.instruments, study.instruments, "an instrument"
+        )
+        yield from _unknown(f"{key}.optional", visit.optional, visit.instruments, "at this visit")
+        if visit.window and (number == 1 or visit.window[0] < 0):
+            yield f"{key}.window", "a window counts days after the first visit"
+    for number, alert in enumerate(study.alerts, 1):
+        yield from _unknown(f"alerts[{number}].scale", [alert.scale], study.scales, "a scale")
+    if study.analysis:
+        yield from _check_analysis(study, study.analysis)
+    if study.calibration:
+        yield from _check_calibration(study, study.calibration)
+
+
+def _check_analysis(study: Study, analysis: Analysis) -> Findings:
+    visits = [visit.key for visit in study.visits]
+    yield from _unknown("analysis.target", [analysis.target], study.scales, "a scale")
+    yield from _unknown("analysis.comparators", analysis.comparators, study.scales, "a scale")
+    yield from _repeated("analysis.comparators", analysis.scales)
+    yield from _unknown("analysis.visits", analysis.visits or (), visits, "a visit")
+    yield from _repeated("analysis.visits", analysis.visits or ())
+    yield from _unknown("analysis.preference", [analysis.preference], study.items, "an item")
+    yield from _unknown("analysis.anchors", analysis.anchors, analysis.scales, "an analysed scale")
+    if analysis.anchor:
+        yield from _check_anchor(study, analysis.anchor, "analysis.anchor")
+    for scale_id, anchor in analysis.anchors.items():
+        yield from _check_anchor(study, anchor, f'analysis.anchors."{scale_id}"')
+
+
+def _check_anchor(study: Study, anchor: Anchor, key: str) -> Findings:
+    yield from _unknown(f"{key}.scale", [anchor.scale], study.scales, "a scale")
+    if both := set(anchor.stable) & set(anchor.improved):
+        yield f"{key}.improved", f"{min(both):g} cannot be both stable and improved"
+    for part, whole in (("narrowly_stable", "stable"), ("minimally_improved", "improved")):
+        if outside := set(getattr(anchor, part)) - set(getattr(anchor, whole)):
+            yield f"{key}.{part}", f"{min(outside):g} is not among the values of {whole}"
+
+
+def _check_calibration(study: Study, plan: Calibration) -> Findings:
+    groups = [*(one.key for one in study.characteristics), "language", "site"]
+    visits = [visit.key for visit in study.visits]
+    yield from _unknown("calibration.scale", [plan.scale], study.scales, "a scale")
+    yield from _unknown("calibration.visit", [plan.visit], visits, "a visit")
+    yield from _unknown("calibration.dif_by", plan.dif_by, groups, "a characteristic")
+    yield from _unknown("calibration.comparators", plan.comparators, study.scales, "a scale")
+    if plan.scale in study.scales:
+        bank = study.scales[plan.scale][1].items
+        yield from _unknown("calibration.second_factor", plan.second_factor, bank, "in the scale")

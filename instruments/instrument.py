@@ -1,0 +1,165 @@
+"""A questionnaire: its items, their options, and the scales scored from them."""
+
+from functools import cached_property
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, StrictBool, StrictInt, StringConstraints, model_validator
+
+from instruments.schema import Count, Definition, Key, Label, WholeRange
+
+MOST_OPTIONS = 1001
+
+
+class Options(Definition):
+    """The answers an item takes: a `range`, or `values` in the order they are printed."""
+
+    range: WholeRange | None = None
+    listed: tuple[StrictInt, ...] = Field(default=(), alias="values")
+    labels: tuple[Label, ...] = ()
+    descriptors: dict[int, Label] = {}
+    widget: Literal["choices", "staircase"] = "choices"
+    faces: tuple[StrictInt, ...] = ()
+
+    @cached_property
+    def values(self) -> tuple[int, ...]:
+        return tuple(range(self.range[0], self.range[1] + 1)) if self.range else self.listed
+
+    def label(self, value: int) -> str:
+        """The words for an answer, or "" where it is only a number."""
+        if self.labels:
+            return self.labels[self.values.index(value)]
+        return self.descriptors.get(value, "")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if bool(self.range) == bool(self.listed):
+            raise ValueError("give either range or values")
+        if self.range and self.range[1] - self.range[0] >= MOST_OPTIONS:
+            raise ValueError(f"a range holds at most {MOST_OPTIONS} answers")
+        if len(set(self.values)) != len(self.values) or len(self.values) < 2:
+            raise ValueError("needs two or more values, each different")
+        if self.labels and len(self.labels) != len(self.values):
+            raise ValueError(f"has {len(self.values)} values but {len(self.labels)} labels")
+        if stray := {*self.descriptors, *self.faces} - set(self.values):
+            raise ValueError(f"a descriptor or face stands at {min(stray)}, which is not a value")
+        return self
+
+
+class Parameters(Definition):
+    """An item's slope and thresholds in the graded response model, on the logistic metric."""
+
+    a: Annotated[float, Field(gt=0)]
+    b: Annotated[tuple[float, ...], Field(min_length=1)]
+    # The category of each level, lowest first, where a calibration merged neighbouring levels.
+    categories: tuple[StrictInt, ...] = ()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if any(low >= high for low, high in pairwise(self.b)):
+            raise ValueError("the thresholds b must rise")
+        if self.categories and (
+            list(self.categories) != sorted(self.categories)
+            or set(self.categories) != set(range(len(self.b) + 1))
+        ):
+            raise ValueError(f"categories must rise from 0 to {len(self.b)} without a gap")
+        return self
+
+
+class Item(Definition):
+    key: Key
+    label: Label
+    options: Key
+    reversed: StrictBool = False
+    recode: tuple[StrictInt, ...] = ()
+    code: str = ""
+    section: str = ""
+    block: str = ""
+    about: Key | None = None
+    loinc: str = ""
+    parameters: Parameters | None = None
+
+
+class Scale(Definition):
+    key: Key
+    label: Label
+    method: Literal["mean", "sum", "percent", "lookup", "t_score", "average"]
+    higher_is: Literal["better", "worse"]
+    items: tuple[Key, ...] = ()
+    scales: tuple[Key, ...] = ()
+    min_answered: Count | None = None
+    table: tuple[float, ...] = ()
+    loinc: str = ""
+
+    @property
+    def needed(self) -> int:
+        """How many answers (for an average, how many scores) give a score. By default, all."""
+        return self.min_answered or len(self.items or self.scales)
+
+
+class Element(Definition):
+    """A part of the instrument that a panel rates."""
+
+    key: Key
+    label: Label
+
+
+class Instrument(Definition):
+    key: Key
+    version: Annotated[str, StringConstraints(min_length=1, max_length=40)]
+    title: Label
+    language: Annotated[str, StringConstraints(min_length=2, max_length=12)] = "en"
+    items: Annotated[tuple[Item, ...], Field(min_length=1)]
+    options: dict[Key, Options]
+    scales: tuple[Scale, ...] = ()
+    short_title: str = ""
+    question: str = ""
+    instructions: str = ""
+    recall: str = ""
+    population: str = ""
+    source: str = ""
+    loinc: str = ""
+    # "topics" says that the labels only stand in for wording that a study must supply.
+    wording: Literal["topics", "own"] = "topics"
+    double_tick: Literal["missing", "worse"] = "missing"
+    shuffle_blocks: StrictBool = False
+    adaptive: Key | None = None
+    elements: tuple[Element, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.short_title or self.title
+
+    @cached_property
+    def item_keys(self) -> tuple[str, ...]:
+        return tuple(item.key for item in self.items)
+
+    @cached_property
+    def _items(self) -> dict[str, Item]:
+        return {item.key: item for item in self.items}
+
+    def item(self, key: str) -> Item:
+        return self._items[key]
+
+    def scale(self, key: str) -> Scale:
+        return {scale.key: scale for scale in self.scales}[key]
+
+    def options_of(self, item_key: str) -> Options:
+        return self.options[self.item(item_key).options]
+
+    def items_of(self, scale: Scale) -> tuple[str, ...]:
+        """The items behind a score, also where it is an average of other scales."""
+        inherited = (key for part in scale.scales for key in self.scale(part).items)
+        return scale.items or tuple(dict.fromkeys(inherited))
+
+    def points(self, item_key: str) -> dict[int, int]:
+        """What each answer counts for, once recoded and, if reversed, turned round."""
+        item, values = self.item(item_key), self.options_of(item_key).values
+        counted = item.recode or values
+        if item.reversed:
+            counted = tuple(min(counted) + max(counted) - point for point in counted)
+        return dict(zip(values, counted, strict=True))
+
+    def levels(self, item_key: str) -> list[int]:
+        """The different points an item can give, lowest first."""
+        return sorted(set(self.points(item_key).values()))
