@@ -1,0 +1,1 @@
+"""Tables in, estimates out: file reading, statistics, item banks and the report."""

@@ -1,0 +1,66 @@
+"""A study's records as tables: what files and the database both turn into."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from instruments.study import Study
+
+PANEL_COLUMNS = ("expert", "element", "relevance", "clarity", "essential")
+RATER_COLUMNS = ("participant", "rater", "occasion", "score")
+
+
+@dataclass(frozen=True)
+class Missed:
+    """How often a visit, or one instrument at it, was recorded as missed for one reason."""
+
+    visit: str
+    instrument: str | None
+    reason: str
+    count: int
+
+
+@dataclass(frozen=True)
+class Conduct:
+    """What only the running study knows. A data file has none of it."""
+
+    screened: int = 0
+    excluded: int = 0
+    # By criterion key. One person can fail several, so these may add up to more than `excluded`.
+    excluded_by: Mapping[str, int] = field(default_factory=dict)
+    declined: int = 0
+    waiting: int = 0
+    enrolled_elsewhere: int = 0
+    withdrawn: int = 0
+    # Of the withdrawn, those who took their data with them. They are in no table.
+    withdrawn_with_data: int = 0
+    # By visit key: participants whose visit is still to come or still open.
+    pending: Mapping[str, int] = field(default_factory=dict)
+    missed: tuple[Missed, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Checked records of one study. Every column named here is present, if only as blanks.
+
+    `participants` has a row for each code (the index, text), with `site`, each prompt (text)
+    and each characteristic (its option's label, or a float).
+
+    `visits` has a table for each of the study's visits, with a row for each participant who
+    has that visit (the same kind of index), and the columns `date` (datetime64), `language`
+    (text) and `study.items_at(visit)` (float64, as answered: not recoded or reversed).
+
+    `panel` and `raters` have `PANEL_COLUMNS` and `RATER_COLUMNS`: ratings, `occasion` and
+    `score` are floats, the rest text. A blank is NaN or NaT throughout.
+    """
+
+    study: Study
+    participants: pd.DataFrame
+    visits: Mapping[str, pd.DataFrame]
+    panel: pd.DataFrame | None = None
+    raters: pd.DataFrame | None = None
+    conduct: Conduct | None = None
+    synthetic: bool = False
+    # What a reader of the report should know about how these records were gathered.
+    notes: tuple[str, ...] = ()
