@@ -1,0 +1,168 @@
+"""Ordinal confirmatory factor analysis: what lavaan and Mplus call WLSMV.
+
+Diagonally weighted least squares on polychoric correlations, with the scaled and shifted
+chi-square of Asparouhov and Muthén (2010).
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import chdtrc
+
+from analysis.banks.answers import NoEstimate, complete_rows
+from analysis.banks.polychoric import Polychorics, polychorics
+from analysis.estimates import Estimate
+from instruments.graded import Floats
+
+FEWEST_ITEMS = 4
+FEWEST_PEOPLE = 50
+INDICES = ("chi2", "df", "cfi", "tli", "rmsea", "srmr")
+
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A fitted model. The parameters are the loadings, then any correlation of two factors."""
+
+    parameters: Floats
+    residuals: Floats  # by pair
+    # The QR factors of the weighted Jacobian
+    basis: Floats
+    triangle: Floats
+
+
+def one_factor(answers: Floats, items: Sequence[str]) -> dict[str, Estimate]:
+    """Estimates named as in `INDICES`, and `loading/ITEM`; all missing if there is no fit.
+
+    `answers` has a row for each person and a column for each item. Rows with a NaN are left out.
+    """
+    rows = complete_rows(answers)
+    try:
+        pairs = correlate(rows, items)
+        return assess(pairs, [solve(pairs)], items)[0]
+    except NoEstimate as reason:
+        return without_fit(str(reason), len(rows), items)
+
+
+def without_fit(reason: str, n: int, items: Sequence[str]) -> dict[str, Estimate]:
+    names = (*INDICES, *(f"loading/{item}" for item in items))
+    return dict.fromkeys(names, Estimate.missing(reason, n))
+
+
+def correlate(rows: Floats, items: Sequence[str]) -> Polychorics:
+    if len(items) < FEWEST_ITEMS:
+        raise NoEstimate(f"A factor model needs at least {FEWEST_ITEMS} items")
+    if len(rows) < (needed := max(FEWEST_PEOPLE, len(items) + 1)):
+        raise NoEstimate(
+            f"A factor model needs at least {needed} people who answered every item, "
+            f"not {len(rows)}"
+        )
+    return polychorics(rows, items)
+
+
+def solve(pairs: Polychorics, second_factor: Mask | None = None) -> Solution:
+    """Fit one factor, or two where some items are marked, by Levenberg and Marquardt's method."""
+    values, vectors = np.linalg.eigh(pairs.square(pairs.correlations, 1))
+    parameters = 0.9 * vectors[:, -1] * np.sqrt(values[-1])
+    factor = np.zeros(len(parameters), dtype=bool)
+    if second_factor is not None:
+        if min(second_factor.sum(), (~second_factor).sum()) < 2:
+            raise NoEstimate("Each of the two factors needs at least 2 items")
+        factor, parameters = second_factor, np.append(parameters, 0.7)
+    across = factor[pairs.first] != factor[pairs.second]
+    weights = pairs.variances**-0.5
+
+    def misfit(at: Floats) -> tuple[Floats, Floats]:
+        one, other = at[pairs.first], at[pairs.second]
+        link = np.where(across, at[-1], 1)
+        jacobian, each = np.zeros((len(link), len(at))), np.arange(len(link))
+        jacobian[:, -1] = across * one * other
+        jacobian[each, pairs.first], jacobian[each, pairs.second] = other * link, one * link
+        return (pairs.correlations - one * other * link) * weights, jacobian * weights[:, None]
+
+    damping, (errors, jacobian) = 1e-6, misfit(parameters)
+    for _ in range(500):
+        normal, gradient = jacobian.T @ jacobian, jacobian.T @ errors
+        ridge = damping * np.mean(weights**2) * np.eye(len(normal))
+        step = np.linalg.solve(normal + ridge, gradient)
+        if np.abs(step).max() < 1e-8:
+            break
+        tried = misfit(parameters + step)
+        if tried[0] @ tried[0] <= errors @ errors:
+            parameters, (errors, jacobian) = parameters + step, tried
+            damping = max(damping / 5, 1e-9)
+        else:
+            damping *= 10
+    if np.abs(step).max() > 1e-6 or np.abs(parameters).max() > 3 or np.linalg.cond(normal) > 1e10:
+        raise NoEstimate("The factor model did not converge")
+
+    # A factor's direction is arbitrary: turn each to run with most of its items.
+    for members in (np.flatnonzero(~factor), np.flatnonzero(factor)):
+        if parameters[members].sum() < 0:
+            parameters[members] *= -1
+            parameters[len(factor) :] *= -1
+    return Solution(parameters, errors / weights, *np.linalg.qr(misfit(parameters)[1]))
+
+
+def assess(
+    pairs: Polychorics, solutions: Sequence[Solution], items: Sequence[str]
+) -> list[dict[str, Estimate]]:
+    """Each model's estimates. They are assessed together to share one pass over the people."""
+    squares, products = pairs.sampling_products(np.hstack([one.basis for one in solutions]))
+    ends = np.cumsum([len(one.parameters) for one in solutions])
+    return [
+        _indices(pairs, one, squares, product) | _parameters(pairs.n, one, product, items)
+        for one, product in zip(solutions, np.hsplit(products, ends[:-1]), strict=True)
+    ]
+
+
+def _scaled_and_shifted(
+    pairs: Polychorics, residuals: Floats, df: int, trace: float, trace_of_square: float
+) -> float:
+    plain = (pairs.n - 1) * np.sum(residuals**2 / pairs.variances)
+    return max(float(np.sqrt(df / trace_of_square) * (plain - trace) + df), 0.0)
+
+
+def _indices(
+    pairs: Polychorics, solution: Solution, squares: float, product: Floats
+) -> dict[str, Estimate]:
+    n, size, count = pairs.n, len(pairs.codes), len(pairs.first)
+    df, absorbed = count - len(solution.parameters), solution.basis.T @ product
+    left = squares - 2 * np.sum(product**2) + np.sum(absorbed**2)
+    chi2 = _scaled_and_shifted(pairs, solution.residuals, df, count - np.trace(absorbed), left)
+    baseline = _scaled_and_shifted(pairs, pairs.correlations, count, count, squares)
+    excess = max(chi2 - df, 0)
+    found = {
+        "chi2": Estimate(chi2, n, p=float(chdtrc(df, chi2))),
+        "df": Estimate(df, n),
+        "rmsea": Estimate(float(np.sqrt(excess / df / (n - 1))), n),
+        "srmr": Estimate(float(np.sqrt(np.sum(solution.residuals**2) / (count + size))), n),
+    }
+    if baseline > count:
+        found["cfi"] = Estimate(1 - excess / max(excess, baseline - count), n)
+        found["tli"] = Estimate(1 - (chi2 / df - 1) / (baseline / count - 1), n)
+    else:
+        found["cfi"] = found["tli"] = Estimate.missing("The items are unrelated", n)
+    return {name: found[name] for name in INDICES}
+
+
+def _parameters(
+    n: int, solution: Solution, product: Floats, items: Sequence[str]
+) -> dict[str, Estimate]:
+    bread = np.linalg.inv(solution.triangle)
+    errors = np.sqrt(np.diag(bread @ solution.basis.T @ product @ bread.T) / (n - 1))
+    names = [*(f"loading/{item}" for item in items), "correlation"]
+    return {
+        name: Estimate(
+            value,
+            n,
+            (value - 1.96 * error, value + 1.96 * error),
+            details={"se": error} | ({"improper": True} if abs(value) > 1 else {}),
+        )
+        for name, value, error in zip(
+            names, solution.parameters.tolist(), errors.tolist(), strict=False
+        )
+    }
