@@ -135,7 +135,7 @@ class _Writer:
         link = ""
         if self.figure_url:
             address = escape(self.figure_url(figure))
-            link = f' <a class="doc-download" href="{address}" download>Download {label} (SVG)</a>'
+            link = f' <a class="doc-download" href="{address}" download="">Download {label} (SVG)</a>'
         return (
             f'<figure id="{_id("figure", figure.key)}">'
             f'<div class="doc-scroll" role="group" aria-label="{label}" tabindex="0">'

@@ -135,7 +135,7 @@ class _Layout:
             picture.text((area.left + area.right) / 2, y, line, _LABEL, "middle")
         for i, line in enumerate(self.y_label):
             middle = (area.bottom + area.top) / 2
-            picture.text(x + 7 + _LINE * i, middle, line, _LABEL, "middle", INK, upright=True)
+            picture.text(x + 8 + _LINE * i, middle, line, _LABEL, "middle", INK, upright=True)
 
 
 def _fitted(span: Span, room: float, categories: bool) -> list[tuple[float, list[str]]]:

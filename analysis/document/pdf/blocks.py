@@ -35,7 +35,12 @@ class Heading(Text):
         self.key, self.depth = section.key, number.count(".")
         style = HEADINGS[min(self.depth, 1)] if number else HEADINGS[1]
         indent = max(style.indent, 7 * len(number)) if number else 0
-        super().__init__(section.title, replace(style, indent=indent), marker=number)
+        # A heading is never split, so it must be shorter than a page.
+        title = section.title[:600] + "…" * (len(section.title) > 600)
+        super().__init__(title, replace(style, indent=indent), marker=number)
+
+    def split(self, width: float, height: float) -> list[Text]:
+        return []
 
     def draw(self) -> None:
         super().draw()

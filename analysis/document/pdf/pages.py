@@ -133,6 +133,9 @@ class _ContentsLine(Text):
     def wrap(self, width: float, height: float = 0) -> tuple[float, float]:
         return width, super().wrap(width - self.inset - 30)[1]
 
+    def split(self, width: float, height: float) -> list[Text]:
+        return []
+
     def draw(self) -> None:
         canvas, right = self.canv, self.width + 30
         canvas.translate(self.inset, 0)
@@ -151,7 +154,7 @@ def _contents(document: Document) -> list[Flowable]:
     lines: list[Flowable] = [Text("Contents", replace(HEADINGS[0], indent=0))]
     for place, (key, (number, section)) in enumerate(document.outline.items()):
         if number.count(".") < 2:
-            lines.append(_ContentsLine(place, key, number, section.title))
+            lines.append(_ContentsLine(place, key, number, Heading(section, number).text))
     lines[-1].spaceAfter = 14
     return lines
 
