@@ -1,0 +1,46 @@
+"""What the statistics share: handling of blanks and ties, and the words for too few people."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.estimates import Estimate
+from instruments.scoring import DECIMALS
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+# The tails of a 95% interval, and the normal quantile that cuts them off.
+TAILS = (0.025, 0.975)
+Z = 1.959963984540054
+# Two scores rounded to nine decimals can differ by this much and still be the same score.
+_NOISE = 5 * 10.0**-DECIMALS
+
+
+def present(values: Floats) -> Floats:
+    return values[~np.isnan(values)]
+
+
+def paired(first: Floats, second: Floats) -> tuple[Floats, Floats]:
+    both = ~(np.isnan(first) | np.isnan(second))
+    return first[both], second[both]
+
+
+def complete_rows(table: Floats) -> Floats:
+    return table[~np.isnan(table).any(axis=1)]
+
+
+def tied(values: Floats) -> Floats:
+    """Rounded so that equal values tie, however they were reached."""
+    return values.round(DECIMALS)
+
+
+def varies(values: Floats) -> bool:
+    return values.size > 1 and bool(np.ptp(values) > _NOISE)
+
+
+def too_few(n: int, needed: int, who: str = "participants") -> Estimate:
+    return Estimate.missing(f"Too few {who}: {n}, where it takes at least {needed}.", n)
+
+
+def within(value: float, margin: float) -> tuple[float, float]:
+    return float(value - margin), float(value + margin)

@@ -1,0 +1,113 @@
+"""Responsiveness and the minimal important change (MIC)."""
+
+import numpy as np
+
+from analysis.estimates import Estimate, Results
+from analysis.statistics import bands, descriptive, effect_sizes, important_change
+from analysis.statistics.arrays import present
+from analysis.statistics.association import spearman
+from analysis.statistics.proportions import share
+from analysis.validation import plots
+from analysis.validation.design import not_applicable
+from analysis.validation.sample import Sample
+from analysis.validation.scores import correlate
+
+# The first of these that the data gives is the MIC that other figures are set against.
+PREFERRED_MICS = ("mic_adjusted", "mic_predictive", "mic_roc", "mic_mean")
+
+
+def add_responsiveness(sample: Sample, results: Results) -> None:
+    design, estimates = sample.design, results.estimates
+    results.extras["change_by_anchor"] = {}
+    for scale_id in design.plan.scales:
+        if reason := design.not_repeated(scale_id):
+            found = dict.fromkeys(("mean_change", "effect_size", "srm"), not_applicable(reason))
+        else:
+            found = {
+                "mean_change": descriptive.mean(sample.changes(scale_id)),
+                "effect_size": effect_sizes.effect_size(*sample.pairs(scale_id).T),
+                "srm": effect_sizes.standardised_response_mean(sample.changes(scale_id)),
+            }
+        if reason := design.not_anchored(scale_id):
+            found["anchor_rho"] = not_applicable(reason)
+        else:
+            anchors, changes = sample.anchors(scale_id), sample.changes(scale_id)
+            found["anchor_rho"] = bands.RESPONSIVENESS.judge(spearman(anchors, changes))
+            if found["anchor_rho"].n:
+                results.extras["change_by_anchor"][scale_id] = plots.boxes(anchors, changes)
+        estimates |= {f"{name}/{scale_id}": one for name, one in found.items()}
+    for scale_id in design.plan.comparators:
+        key = f"change_rho/{scale_id}"
+        if reason := design.not_repeated(design.target) or design.not_repeated(scale_id):
+            estimates[key] = not_applicable(reason)
+        else:
+            x, y = sample.changes(scale_id), sample.changes(design.target)
+            estimates[key] = bands.RESPONSIVENESS.judge(correlate(results, key, x, y))
+
+
+def add_important_change(sample: Sample, results: Results) -> None:
+    design = sample.design
+    results.extras |= {"roc": {}, "principal_mic": {}}
+    for scale_id in design.plan.scales:
+        found = _against_anchor(sample, scale_id, results)
+        rho = results.estimates[f"anchor_rho/{scale_id}"]
+        for name in PREFERRED_MICS:
+            found[name] = _with_trust(found[name], rho, found["auc"], design.direction(scale_id))
+        if reason := design.not_given(scale_id, design.compared[0]):
+            found["half_sd"] = not_applicable(reason)
+        else:
+            scores = sample.scores(scale_id, design.compared[0])
+            found["half_sd"] = effect_sizes.half_standard_deviation(scores)
+        principal = next((name for name in PREFERRED_MICS if found[name].value is not None), None)
+        results.extras["principal_mic"][scale_id] = principal and f"{principal}/{scale_id}"
+        mdc, mic = results.estimates[f"mdc95/{scale_id}"], found[principal or PREFERRED_MICS[0]]
+        found["beyond_mdc"] = _beyond(sample, scale_id, mdc, 1, "MDC95")
+        found["beyond_mic"] = _beyond(sample, scale_id, mic, design.direction(scale_id), "MIC")
+        results.estimates |= {f"{name}/{scale_id}": one for name, one in found.items()}
+
+
+def _against_anchor(sample: Sample, scale_id: str, results: Results) -> dict[str, Estimate]:
+    design, direction = sample.design, sample.design.direction(scale_id)
+    if reason := design.not_anchored(scale_id, "improved"):
+        return dict.fromkeys(("auc", *PREFERRED_MICS), not_applicable(reason))
+    changes = sample.changes(scale_id)
+    known = ~np.isnan(changes + sample.anchors(scale_id))
+    improved = sample.group(scale_id, "improved")
+    tally = important_change.Tally.of(direction * changes[known], improved[known])
+    found = {"auc": important_change.area_under_curve(tally)}
+    if found["auc"].value is not None:
+        results.extras["roc"][scale_id] = plots.roc(*important_change.roc_curve(tally))
+    for name, mic in important_change.anchored_mics(tally).items():
+        found[name] = descriptive.scaled(mic, direction)
+    if reason := design.not_anchored(scale_id, "minimally_improved"):
+        return found | {"mic_mean": not_applicable(reason)}
+    slightly = changes[sample.group(scale_id, "minimally_improved")]
+    return found | {"mic_mean": important_change.mean_change_mic(slightly)}
+
+
+def _with_trust(mic: Estimate, rho: Estimate, auc: Estimate, direction: int) -> Estimate:
+    if mic.value is None:
+        return mic
+    if rho.value is None:
+        doubt = "The correlation of change with the anchor cannot be estimated."
+    elif round(abs(rho.value), 9) < bands.USABLE_ANCHOR:
+        doubt = f"Change correlates under {bands.USABLE_ANCHOR:.2f} with the anchor."
+    elif auc.value is not None and auc.value < 0.5:
+        doubt = "Those who say they improved gained less than the rest."
+    elif direction * mic.value <= 0:
+        doubt = "This MIC is not an improvement in score."
+    else:
+        return bands.detailed(mic, trustworthy=True, verdict="trustworthy")
+    return bands.detailed(mic, trustworthy=False, verdict="untrustworthy", doubt=doubt)
+
+
+def _beyond(sample: Sample, scale_id: str, limit: Estimate, sign: int, name: str) -> Estimate:
+    """The share who gained more than `limit`, which `sign` turns into a gain."""
+    if not limit.details.get("applicable", True):
+        return limit
+    gains = present(sample.design.direction(scale_id) * sample.changes(scale_id))
+    if limit.value is None:
+        return Estimate.missing(f"There is no {name} to compare with.", len(gains))
+    if (needed := round(sign * limit.value, 9)) <= 0:
+        return Estimate.missing(f"The {name} is not an improvement in score.", len(gains))
+    return bands.detailed(share(int((gains > needed).sum()), len(gains)), threshold=limit.value)

@@ -1,0 +1,55 @@
+"""Test-retest reliability and measurement error, among those who did not change."""
+
+from analysis.estimates import Estimate, Results
+from analysis.statistics import agreement, bands
+from analysis.statistics.arrays import present
+from analysis.validation import plots
+from analysis.validation.design import not_applicable
+from analysis.validation.sample import Sample
+
+_ICCS = ("icc", "icc_average", "icc_narrow", "icc_in_window")
+_ERRORS = ("sem", "mdc90", "mdc95", *agreement.Limits._fields)
+
+
+def add_retest(sample: Sample, results: Results) -> None:
+    results.extras |= {"anova": {}, "bland_altman": {}}
+    for scale_id in sample.design.plan.scales:
+        if reason := sample.design.not_retested(scale_id):
+            found = dict.fromkeys((*_ICCS, *_ERRORS), not_applicable(reason))
+        else:
+            found = _reliability(sample, scale_id) | _error(sample, scale_id, results)
+        results.estimates |= {f"{name}/{scale_id}": one for name, one in found.items()}
+
+
+def _reliability(sample: Sample, scale_id: str) -> dict[str, Estimate]:
+    design, pairs = sample.design, sample.pairs(scale_id)
+    stable = sample.group(scale_id, "stable")
+    found = {
+        "icc": agreement.icc_single(pairs[stable]),
+        "icc_average": agreement.icc_average(pairs[stable]),
+        "icc_narrow": agreement.icc_single(pairs[sample.group(scale_id, "narrowly_stable")]),
+        "icc_in_window": agreement.icc_single(pairs[stable & sample.in_window(*design.compared)]),
+    }
+    if reason := design.not_anchored(scale_id, "narrowly_stable"):
+        found["icc_narrow"] = not_applicable(reason)
+    if reason := design.not_windowed(scale_id):
+        found["icc_in_window"] = not_applicable(reason)
+    elif found["icc"].n and not len(present(sample.days_since_first(design.compared[1]))):
+        found["icc_in_window"] = Estimate.missing("The visits have no dates.", 0)
+    return {name: bands.ICC.judge(estimate) for name, estimate in found.items()}
+
+
+def _error(sample: Sample, scale_id: str, results: Results) -> dict[str, Estimate]:
+    stable = sample.group(scale_id, "stable")
+    pairs, changes = sample.pairs(scale_id)[stable], sample.changes(scale_id)[stable]
+    sem = agreement.standard_error_of_measurement(changes)
+    if sem.value is not None:
+        results.extras["anova"][scale_id] = agreement.one_way_anova(pairs)
+    if sem.n:
+        results.extras["bland_altman"][scale_id] = plots.points(pairs.mean(axis=1), changes)
+    return {
+        "sem": sem,
+        "mdc90": agreement.minimal_detectable_change(sem, agreement.Z_90),
+        "mdc95": agreement.minimal_detectable_change(sem, agreement.Z_95),
+        **agreement.limits_of_agreement(changes)._asdict(),
+    }

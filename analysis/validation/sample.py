@@ -1,0 +1,113 @@
+"""A data set lined up for analysis: one position for each participant in every array."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from analysis.dataset import Dataset
+from analysis.statistics.arrays import Flags, Floats, tied
+from analysis.validation.design import Design
+from instruments import scoring
+from instruments.study import Characteristic
+from instruments.validity import invalid_reasons
+
+
+class Sample:
+    """Participants stand in the order of their codes, so row order cannot reach a result."""
+
+    def __init__(self, dataset: Dataset) -> None:
+        self.dataset = dataset
+        self.study = dataset.study
+        self.design = Design(dataset.study)
+        self.participants = dataset.participants.sort_index()
+        self.size = len(self.participants)
+        # By visit, then item: what counts, and whether anything was answered, valid or not.
+        self.answers: dict[str, dict[str, Floats]] = {}
+        self.answered: dict[str, dict[str, Flags]] = {}
+        # By visit, then instrument.
+        self.invalid: dict[str, dict[str, NDArray[np.object_]]] = {}
+        self.days: dict[str, NDArray[np.datetime64]] = {}
+        self._scores: dict[tuple[str, str], Floats] = {}
+        for visit in self.study.visits:
+            self._line_up(visit.key)
+
+    def _line_up(self, visit: str) -> None:
+        table = self.dataset.visits[visit]
+        # Someone without the visit gets row −1: the blank added to the end of each column.
+        rows = table.index.get_indexer(self.participants.index)
+        dates = table["date"].to_numpy(dtype="datetime64[D]")
+        self.days[visit] = np.append(dates, np.datetime64("NaT", "D"))[rows]
+        answers = self.answers[visit] = {
+            key: np.append(table[key].to_numpy(dtype=np.float64), np.nan)[rows]
+            for key in self.study.items_at(visit)
+        }
+        self.answered[visit] = {key: ~np.isnan(column) for key, column in answers.items()}
+        self.invalid[visit] = {}
+        for instrument in self.study.instruments_at(visit) if self.study.invalid.on else ():
+            reasons = invalid_reasons(self.study.invalid, instrument, answers)
+            self.invalid[visit][instrument.key] = reasons
+            ruled_out = reasons != ""
+            for key in instrument.item_keys:
+                answers[key][ruled_out] = np.nan
+
+    @cached_property
+    def attended(self) -> dict[str, Flags]:
+        """By visit, who answered anything at it."""
+        return {v: np.any(list(items.values()), axis=0) for v, items in self.answered.items()}
+
+    def scores(self, scale_id: str, visit: str) -> Floats:
+        if (scale_id, visit) not in self._scores:
+            self._scores[scale_id, visit] = (
+                np.full(self.size, np.nan)
+                if self.design.not_given(scale_id, visit)
+                else scoring.score(*self.study.scales[scale_id], self.answers[visit]).values
+            )
+        return self._scores[scale_id, visit]
+
+    def points(self, scale_id: str, visit: str) -> Floats:
+        """What each item of a scale counts for: a row a participant, a column an item."""
+        instrument, _ = self.study.scales[scale_id]
+        return scoring.points(instrument, self.design.items(scale_id), self.answers[visit])
+
+    def pairs(self, scale_id: str) -> Floats:
+        """The scores at the two compared visits, as two columns."""
+        return np.column_stack([self.scores(scale_id, visit) for visit in self.design.compared])
+
+    def changes(self, scale_id: str) -> Floats:
+        first, second = (self.scores(scale_id, visit) for visit in self.design.compared)
+        return tied(second - first)
+
+    def anchors(self, scale_id: str) -> Floats:
+        """What each participant said, at the second visit, on this scale's anchor."""
+        if anchor := self.design.plan.anchor_for(scale_id):
+            return self.scores(anchor.scale, self.design.compared[-1])
+        return np.full(self.size, np.nan)
+
+    def group(self, scale_id: str, name: str) -> Flags:
+        """Who is `stable`, `improved` and so on. With no anchor, everyone is stable."""
+        if anchor := self.design.plan.anchor_for(scale_id):
+            return np.isin(self.anchors(scale_id), tied(np.array(getattr(anchor, name), float)))
+        return np.full(self.size, name == "stable")
+
+    def days_since_first(self, visit: str) -> Floats:
+        elapsed = self.days[visit] - self.days[self.study.visits[0].key]
+        return np.asarray(elapsed / np.timedelta64(1, "D"), dtype=np.float64)
+
+    def in_window(self, *visits: str) -> Flags:
+        """Who was seen inside the window of each of these visits that has one."""
+        inside = np.ones(self.size, dtype=bool)
+        for visit in visits:
+            if window := self.study.visit(visit).window:
+                days = self.days_since_first(visit)
+                inside &= (days >= window[0]) & (days <= window[1])
+        return inside
+
+    def characteristic(self, characteristic: Characteristic) -> Floats:
+        """The number, or the option's place in the list from 0. NaN where there is none."""
+        column = self.participants[characteristic.key]
+        if not characteristic.options:
+            return np.asarray(column.to_numpy(dtype=np.float64))
+        places = pd.Index(characteristic.options).get_indexer(column)
+        return np.where(places < 0, np.nan, places)

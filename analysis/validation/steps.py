@@ -1,0 +1,67 @@
+"""The analysis in order. Each step adds estimates and extras, and may read earlier ones."""
+
+from collections.abc import Callable
+
+from analysis.dataset import Dataset
+from analysis.estimates import Results
+from analysis.statistics import bands
+from analysis.statistics.proportions import holm
+from analysis.validation import change, ratings, retest, scores
+from analysis.validation.sample import Sample
+
+FORMAT = 1
+
+# The family of tests that each kind of estimate is adjusted within.
+FAMILIES = {
+    "groups": "groups",
+    "criterion": "criterion",
+    "anchor_rho": "responsiveness",
+    "change_rho": "responsiveness",
+    "bias": "bias",
+    "rater_bias": "rater_bias",
+    "lost": "lost",
+    "cvr": "cvr",
+}
+
+
+def add_adjusted_p(sample: Sample, results: Results) -> None:
+    families: dict[str, dict[str, float]] = {}
+    for key, estimate in results.estimates.items():
+        if estimate.p is not None and (family := FAMILIES.get(key.partition("/")[0])):
+            families.setdefault(family, {})[key] = estimate.p
+    for family, tests in families.items():
+        for key, p in zip(tests, holm(list(tests.values())), strict=True):
+            results.estimates[key] = bands.detailed(results.estimates[key], p_holm=p, family=family)
+
+
+STEPS: tuple[tuple[str, Callable[[Sample, Results], None]], ...] = (
+    ("Scores", scores.add_distributions),
+    ("Scores by characteristic", scores.add_groups),
+    ("Internal consistency", scores.add_consistency),
+    ("Criterion validity", scores.add_criterion),
+    ("Test-retest reliability", retest.add_retest),
+    ("Responsiveness", change.add_responsiveness),
+    ("Minimal important change", change.add_important_change),
+    ("Scale preference", scores.add_preference),
+    ("Content validity", ratings.add_panel),
+    ("Rater pilot", ratings.add_raters),
+    ("Adjusted p values", add_adjusted_p),
+)
+
+
+def run(dataset: Dataset, progress: Callable[[float, str], None]) -> Results:
+    sample = Sample(dataset)
+    results = Results(
+        extras={
+            "format": FORMAT,
+            "study": dataset.study.key,
+            "synthetic": dataset.synthetic,
+            "notes": list(dataset.notes),
+            "scatter": {},
+        }
+    )
+    for done, (name, step) in enumerate(STEPS):
+        progress(done / len(STEPS), name)
+        step(sample, results)
+    progress(1.0, "Done")
+    return results
