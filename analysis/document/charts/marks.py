@@ -1,7 +1,7 @@
 """What is drawn inside a plot. `series` picks a colour, dash and marker that go together."""
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from itertools import pairwise
@@ -73,7 +73,7 @@ class Points(Mark):
         # Ever coarser cells until few enough are left: the file stays small for any crowd.
         cell = 0.01
         while True:
-            crowd: dict[Point, float] = Counter()
+            crowd: dict[Point, float] = defaultdict(float)
             for (x, y), count in zip(places, self.counts or [1] * len(places), strict=True):
                 crowd[round(x / cell) * cell, round(y / cell) * cell] += count
             if len(crowd) <= _MOST_POINTS:
