@@ -13,7 +13,7 @@ Flags = NDArray[np.bool_]
 TAILS = (0.025, 0.975)
 Z = 1.959963984540054
 # Two scores rounded to nine decimals can differ by this much and still be the same score.
-_NOISE = 5 * 10.0**-DECIMALS
+NOISE = 5 * 10.0**-DECIMALS
 
 
 def present(values: Floats) -> Floats:
@@ -34,8 +34,20 @@ def tied(values: Floats) -> Floats:
     return values.round(DECIMALS)
 
 
+def differences(first: Floats, second: Floats) -> Floats:
+    """Second minus first, such that equal changes tie.
+
+    Scores arrive rounded, so 5⅔ − 4⅓ and 5⅓ − 4 differ in the last place, and rounding again
+    would not join them. Neighbours closer than that noise take one value.
+    """
+    values, place = np.unique(tied(second - first), return_inverse=True)
+    apart = ~(np.diff(values, prepend=-np.inf) <= NOISE)
+    joined = values[apart][np.cumsum(apart) - 1]
+    return np.where(np.abs(joined) <= NOISE, 0.0, joined)[place]
+
+
 def varies(values: Floats) -> bool:
-    return values.size > 1 and bool(np.ptp(values) > _NOISE)
+    return values.size > 1 and bool(np.ptp(values) > NOISE)
 
 
 def too_few(n: int, needed: int, who: str = "participants") -> Estimate:

@@ -4,7 +4,7 @@ import math
 
 from analysis.estimates import Estimate
 from analysis.statistics import descriptive
-from analysis.statistics.arrays import Floats, Z, paired, present, tied, too_few, varies, within
+from analysis.statistics.arrays import Floats, Z, paired, present, too_few, varies, within
 
 FEWEST = 3
 _SAME_START = "Everyone has the same score at the first visit."
@@ -17,10 +17,10 @@ def effect_size(first: Floats, second: Floats) -> Estimate:
         return too_few(n, FEWEST)
     if not varies(first):
         return Estimate.missing(_SAME_START, n)
-    changes = tied(second - first)
+    changes = second - first
     size = float(changes.mean() / first.std(ddof=1))
     variance = (size**2 / 2 + changes.var() / first.var()) / (n - 1)
-    return Estimate(size, n, within(size, Z * math.sqrt(variance)) if variance else None)
+    return Estimate(size, n, within(size, Z * math.sqrt(variance)) if variance > 1e-15 else None)
 
 
 def standardised_response_mean(changes: Floats) -> Estimate:

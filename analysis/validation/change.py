@@ -4,7 +4,7 @@ import numpy as np
 
 from analysis.estimates import Estimate, Results
 from analysis.statistics import bands, descriptive, effect_sizes, important_change
-from analysis.statistics.arrays import present
+from analysis.statistics.arrays import NOISE, Flags, present
 from analysis.statistics.association import spearman
 from analysis.statistics.proportions import share
 from analysis.validation import plots
@@ -18,11 +18,15 @@ PREFERRED_MICS = ("mic_adjusted", "mic_predictive", "mic_roc", "mic_mean")
 
 def add_responsiveness(sample: Sample, results: Results) -> None:
     design, estimates = sample.design, results.estimates
-    results.extras["change_by_anchor"] = {}
+    results.extras |= {"change": {}, "change_by_anchor": {}}
     for scale_id in design.plan.scales:
         if reason := design.not_repeated(scale_id):
             found = dict.fromkeys(("mean_change", "effect_size", "srm"), not_applicable(reason))
         else:
+            results.extras["change"][scale_id] = {
+                "all": _summaries(sample, scale_id, np.ones(sample.size, dtype=bool)),
+                "stable": _summaries(sample, scale_id, sample.group(scale_id, "stable")),
+            }
             found = {
                 "mean_change": descriptive.mean(sample.changes(scale_id)),
                 "effect_size": effect_sizes.effect_size(*sample.pairs(scale_id).T),
@@ -47,7 +51,8 @@ def add_responsiveness(sample: Sample, results: Results) -> None:
 
 def add_important_change(sample: Sample, results: Results) -> None:
     design = sample.design
-    results.extras |= {"roc": {}, "principal_mic": {}}
+    bootstrap = {"resamples": important_change.RESAMPLES, "seed": important_change.SEED}
+    results.extras |= {"roc": {}, "principal_mic": {}, "bootstrap": bootstrap}
     for scale_id in design.plan.scales:
         found = _against_anchor(sample, scale_id, results)
         rho = results.estimates[f"anchor_rho/{scale_id}"]
@@ -64,6 +69,13 @@ def add_important_change(sample: Sample, results: Results) -> None:
         found["beyond_mdc"] = _beyond(sample, scale_id, mdc, 1, "MDC95")
         found["beyond_mic"] = _beyond(sample, scale_id, mic, design.direction(scale_id), "MIC")
         results.estimates |= {f"{name}/{scale_id}": one for name, one in found.items()}
+
+
+def _summaries(sample: Sample, scale_id: str, chosen: Flags) -> dict[str, object]:
+    changes = sample.changes(scale_id)
+    both = chosen & ~np.isnan(changes)
+    first, second = map(descriptive.summary, sample.pairs(scale_id)[both].T)
+    return {"first": first, "second": second, "change": descriptive.summary(changes[both])}
 
 
 def _against_anchor(sample: Sample, scale_id: str, results: Results) -> dict[str, Estimate]:
@@ -108,6 +120,8 @@ def _beyond(sample: Sample, scale_id: str, limit: Estimate, sign: int, name: str
     gains = present(sample.design.direction(scale_id) * sample.changes(scale_id))
     if limit.value is None:
         return Estimate.missing(f"There is no {name} to compare with.", len(gains))
-    if (needed := round(sign * limit.value, 9)) <= 0:
+    if (needed := sign * limit.value) <= 0:
         return Estimate.missing(f"The {name} is not an improvement in score.", len(gains))
-    return bands.detailed(share(int((gains > needed).sum()), len(gains)), threshold=limit.value)
+    return bands.detailed(
+        share(int((gains > needed + NOISE).sum()), len(gains)), threshold=limit.value
+    )

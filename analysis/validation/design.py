@@ -37,10 +37,14 @@ class Design:
         return 1 if self.study.scales[scale_id][1].higher_is == "better" else -1
 
     def first_visit(self, *scale_ids: str) -> str:
-        """The first compared visit or, if these scales are not all given there, one that has them."""
+        """The first visit that gives all of these scales, the compared visits before others."""
         visits = (*self.compared, *(visit.key for visit in self.study.visits))
         having = (v for v in visits if not any(self.not_given(one, v) for one in scale_ids))
         return next(having, visits[0])
+
+    def scales_and_anchors(self) -> list[str]:
+        anchors = filter(None, map(self.plan.anchor_for, self.plan.scales))
+        return list(dict.fromkeys([*self.plan.scales, *(anchor.scale for anchor in anchors)]))
 
     def criteria(self) -> list[tuple[str, str]]:
         """Each (scale, visit) that the target is correlated with."""

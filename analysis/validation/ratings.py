@@ -8,7 +8,7 @@ import pandas as pd
 
 from analysis.estimates import Estimate, Results
 from analysis.statistics import agreement, bands
-from analysis.statistics.arrays import Floats, tied
+from analysis.statistics.arrays import Floats, differences
 from analysis.statistics.content_validity import Rating, panel_estimates
 from analysis.validation import plots
 from analysis.validation.sample import Sample
@@ -52,12 +52,12 @@ def rater_pilot(ratings: pd.DataFrame) -> Results:
     comparisons: list[dict[str, Any]] = []
 
     def compare(kind: str, names: list[str], scores: Floats) -> None:
-        differences, suffix = tied(scores[:, 1] - scores[:, 0]), "/".join(names)
-        if np.isnan(differences).all():
+        gaps, suffix = differences(*scores.T), "/".join(names)
+        if np.isnan(gaps).all():
             return
-        for name, limit in agreement.limits_of_agreement(differences)._asdict().items():
+        for name, limit in agreement.limits_of_agreement(gaps)._asdict().items():
             results.estimates[f"rater_{name}/{suffix}"] = limit
-        drawn = plots.points(scores.mean(axis=1), differences)
+        drawn = plots.points(scores.mean(axis=1), gaps)
         comparisons.append({"id": suffix, "kind": kind, "raters": names, "points": drawn})
 
     first_raters = [rater for rater in raters if rater in between.columns]

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from analysis.dataset import Dataset
-from analysis.statistics.arrays import Flags, Floats, tied
+from analysis.statistics.arrays import Flags, Floats, differences, tied
 from analysis.validation.design import Design
 from instruments import scoring
 from instruments.study import Characteristic
@@ -30,6 +30,7 @@ class Sample:
         self.invalid: dict[str, dict[str, NDArray[np.object_]]] = {}
         self.days: dict[str, NDArray[np.datetime64]] = {}
         self._scores: dict[tuple[str, str], Floats] = {}
+        self._changes: dict[str, Floats] = {}
         for visit in self.study.visits:
             self._line_up(visit.key)
 
@@ -76,8 +77,9 @@ class Sample:
         return np.column_stack([self.scores(scale_id, visit) for visit in self.design.compared])
 
     def changes(self, scale_id: str) -> Floats:
-        first, second = (self.scores(scale_id, visit) for visit in self.design.compared)
-        return tied(second - first)
+        if scale_id not in self._changes:
+            self._changes[scale_id] = differences(*self.pairs(scale_id).T)
+        return self._changes[scale_id]
 
     def anchors(self, scale_id: str) -> Floats:
         """What each participant said, at the second visit, on this scale's anchor."""

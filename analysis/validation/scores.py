@@ -1,4 +1,4 @@
-"""What one visit shows: distributions, internal consistency, and validity against other measures."""
+"""What one visit shows: distributions, internal consistency, and links to other measures."""
 
 import numpy as np
 

@@ -6,7 +6,18 @@ from analysis.dataset import Dataset
 from analysis.estimates import Results
 from analysis.statistics import bands
 from analysis.statistics.proportions import holm
-from analysis.validation import change, ratings, retest, scores
+from analysis.validation import (
+    cautions,
+    change,
+    completion,
+    cosmin,
+    hypotheses,
+    participants,
+    ratings,
+    retest,
+    scores,
+    structure,
+)
 from analysis.validation.sample import Sample
 
 FORMAT = 1
@@ -35,8 +46,13 @@ def add_adjusted_p(sample: Sample, results: Results) -> None:
 
 
 STEPS: tuple[tuple[str, Callable[[Sample, Results], None]], ...] = (
+    ("Participant flow", participants.add_flow),
+    ("Characteristics", participants.add_characteristics),
+    ("Completion", completion.add_completion),
+    ("Loss to follow-up", participants.add_attrition),
     ("Scores", scores.add_distributions),
     ("Scores by characteristic", scores.add_groups),
+    ("Structural validity", structure.add_structure),
     ("Internal consistency", scores.add_consistency),
     ("Criterion validity", scores.add_criterion),
     ("Test-retest reliability", retest.add_retest),
@@ -46,6 +62,9 @@ STEPS: tuple[tuple[str, Callable[[Sample, Results], None]], ...] = (
     ("Content validity", ratings.add_panel),
     ("Rater pilot", ratings.add_raters),
     ("Adjusted p values", add_adjusted_p),
+    ("Hypotheses", hypotheses.add_hypotheses),
+    ("COSMIN ratings", cosmin.add_cosmin),
+    ("Cautions", cautions.add_cautions),
 )
 
 
