@@ -1,0 +1,1 @@
+"""The admin's pages: users, roles, sites and codes."""

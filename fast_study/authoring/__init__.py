@@ -1,0 +1,1 @@
+"""Adding and amending studies, and the documents made from a definition."""

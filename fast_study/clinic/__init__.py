@@ -1,0 +1,1 @@
+"""The clinic's day: the worklist and each participant's page."""

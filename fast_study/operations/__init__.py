@@ -1,0 +1,1 @@
+"""Running the service: start-up, health, backup and restore."""

@@ -1,0 +1,1 @@
+"""Reading history, queries, double entry, locks and closing a study."""

@@ -1,0 +1,1 @@
+"""Rating rounds and the rater pilot."""

@@ -1,0 +1,1 @@
+"""Codes, screening, consent and visits."""

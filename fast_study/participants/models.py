@@ -1,0 +1,186 @@
+import datetime
+import uuid
+
+from django.db import models
+from django.db.models import F, Q
+from django.db.models.functions import Upper
+from django.urls import reverse
+from django.utils import timezone
+
+from fast_study.accounts.models import User
+from fast_study.audit.models import Audited
+from fast_study.studies.models import Site, Study
+from instruments import study as definitions
+
+
+class AtSite(Audited):
+    site = models.ForeignKey(Site, models.PROTECT)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def scope(self) -> Site:
+        return self.site
+
+
+class Code(AtSite):
+    """A de-identified code that was issued to a site. It is never deleted, so never reused."""
+
+    class State(models.TextChoices):
+        UNUSED = "unused"
+        ASSIGNED = "assigned"
+        VOID = "void"
+
+    value = models.CharField(max_length=16, unique=True)
+    state = models.CharField(max_length=10, choices=State, default=State.UNUSED)
+    batch = models.PositiveIntegerField()
+    issued_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        indexes = [models.Index(fields=["site", "state", "id"])]
+
+    def __str__(self) -> str:
+        return self.value
+
+
+class Screening(AtSite):
+    class Outcome(models.TextChoices):
+        EXCLUDED = "excluded", "Not eligible"
+        WAITING = "waiting", "Waiting for consent"
+        DECLINED = "declined", "Did not take part"
+        ENROLLED = "enrolled"
+
+    # Made when the form is shown, so that sending it twice leaves one record.
+    submission = models.UUIDField(unique=True, default=uuid.uuid4)
+    # Printed on the patient's slip. It is all that joins a person to their referral.
+    slip = models.CharField(max_length=8, db_index=True)
+    answers = models.JSONField()
+    failed = models.JSONField(default=list)
+    outcome = models.CharField(max_length=10, choices=Outcome)
+    screened_on = models.DateField()
+    screened_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+
+    class Meta:
+        indexes = [models.Index(fields=["site", "outcome", "id"])]
+
+    def __str__(self) -> str:
+        return f"Referral {self.slip}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("participants:slip", args=[self.pk])
+
+
+class Participant(AtSite):
+    study = models.ForeignKey(Study, models.PROTECT, related_name="participants")
+    code = models.CharField(max_length=64)
+    screening = models.OneToOneField(Screening, models.PROTECT, null=True, blank=True)
+    consented_on = models.DateField(null=True, blank=True)
+    consent_form = models.CharField(max_length=60, blank=True)
+    consent_outside = models.BooleanField(default=False)
+    characteristics = models.JSONField(default=dict, blank=True)
+    own_words = models.JSONField(default=dict, blank=True)
+    withdrawn_on = models.DateField(null=True, blank=True)
+    keep_data = models.BooleanField(default=True)
+    revision = models.PositiveIntegerField(default=1)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint("study", "code", name="one_participant_to_a_code"),
+            models.CheckConstraint(
+                condition=Q(consented_on__isnull=False) | Q(consent_outside=True),
+                name="no_participant_without_consent",
+            ),
+            models.CheckConstraint(
+                condition=Q(keep_data=True) | Q(withdrawn_on__isnull=False),
+                name="data_is_taken_only_on_withdrawal",
+            ),
+        ]
+        indexes = [
+            models.Index(Upper("code"), name="participant_code_in_any_case"),
+            models.Index(fields=["site", "id"]),
+            models.Index(fields=["study", "id"]),
+        ]
+
+    def __str__(self) -> str:
+        return self.code
+
+    def get_absolute_url(self) -> str:
+        return reverse("clinic:participant", args=[self.pk])
+
+
+class MissedReason(models.TextChoices):
+    """A fixed list, so that a report can count them."""
+
+    NO_SHOW = "no_show", "Did not attend"
+    UNREACHABLE = "unreachable", "Could not be reached"
+    DECLINED = "declined", "Declined"
+    UNWELL = "unwell", "Too unwell"
+    NOT_UNDERSTOOD = "not_understood", "Could not understand it"
+    NO_TIME = "no_time", "No time"
+    CLINIC = "clinic", "Clinic or equipment problem"
+    OTHER = "other", "Another reason"
+
+
+class Visit(AtSite):
+    """One for each of the study's visits, made at enrolment so that what is due can be listed."""
+
+    class Status(models.TextChoices):
+        PLANNED = "planned"
+        BEGUN = "begun"
+        COMPLETE = "complete"
+        MISSED = "missed"
+        CANCELLED = "cancelled"
+
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="visits")
+    key = models.CharField(max_length=48)
+    status = models.CharField(max_length=10, choices=Status, default=Status.PLANNED)
+    date = models.DateField(null=True, blank=True)
+    opens_on = models.DateField(null=True, blank=True)
+    closes_on = models.DateField(null=True, blank=True)
+    window_reason = models.TextField(blank=True)
+    missed_reason = models.CharField(max_length=20, choices=MissedReason, blank=True)
+    locked = models.BooleanField(default=False)
+    revision = models.PositiveIntegerField(default=1)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint("participant", "key", name="one_of_each_visit"),
+            models.CheckConstraint(
+                condition=Q(opens_on__lte=F("closes_on")), name="window_opens_before_it_closes"
+            ),
+            models.CheckConstraint(
+                condition=~Q(status="missed", missed_reason=""), name="missed_visit_has_a_reason"
+            ),
+        ]
+        indexes = [models.Index(fields=["site", "status", "closes_on"])]
+
+    def __str__(self) -> str:
+        return f"{self.participant}, {self.definition.label}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("responses:visit", args=[self.pk])
+
+    @property
+    def study(self) -> Study:
+        return self.site.study
+
+    @property
+    def definition(self) -> definitions.Visit:
+        return self.study.definition.visit(self.key)
+
+    @property
+    def is_first(self) -> bool:
+        return self.key == self.study.definition.visits[0].key
+
+    @property
+    def attended(self) -> bool:
+        return self.status in (self.Status.BEGUN, self.Status.COMPLETE)
+
+    def in_window(self, date: datetime.date) -> bool:
+        """True also where there is no window."""
+        return not (self.opens_on and self.closes_on) or self.opens_on <= date <= self.closes_on
+
+    @property
+    def outside_window(self) -> bool:
+        return self.date is not None and not self.in_window(self.date)

@@ -1,0 +1,107 @@
+"""When visits are due, and recording that one took place or was missed."""
+
+import datetime
+
+from django.db import transaction
+
+from fast_study.accounts.models import User
+from fast_study.audit.history import checked_text
+from fast_study.participants.models import MissedReason, Visit
+from fast_study.participants.writing import (
+    Actor,
+    hold_visit,
+    require_revision,
+    require_visit_unlocked,
+    save_revised,
+)
+from instruments import study as definitions
+from instruments.errors import InputError
+
+Date = datetime.date
+
+
+def window(planned: definitions.Visit, first: Date | None) -> tuple[Date | None, Date | None]:
+    """The first and last day for a visit, given the date of the study's first."""
+    if first is None or planned.window is None:
+        return None, None
+    return first + datetime.timedelta(planned.window[0]), first + datetime.timedelta(
+        planned.window[1]
+    )
+
+
+def in_order(visits: list[Visit], definition: definitions.Study) -> list[Visit]:
+    by_key = {visit.key: visit for visit in visits}
+    return [by_key[planned.key] for planned in definition.visits if planned.key in by_key]
+
+
+@transaction.atomic
+def date_visit(
+    *,
+    visit: Visit,
+    date: Date,
+    by: Actor,
+    window_reason: str = "",
+    reason: str = "",
+    revision: int | None = None,
+) -> None:
+    """Begin a visit on a date, or correct that date, which needs a `reason`."""
+    hold_visit(visit, by)
+    if visit.attended and visit.date == date:
+        return
+    require_revision(visit, revision)
+    if visit.date or visit.status == Visit.Status.MISSED:
+        reason = checked_text(reason, "reason", needed="A correction needs a reason.")
+    visits = in_order(list(visit.participant.visits.all()), visit.study.definition)
+    _check_date(visit, date, visits)
+    if visit.in_window(date):
+        window_reason = ""
+    else:
+        days = f"{visit.opens_on:%d %b} to {visit.closes_on:%d %b %Y}"
+        needed = f"This date is outside the window ({days}). Say why, and it will be accepted."
+        window_reason = checked_text(window_reason, "window_reason", needed=needed)
+    visit.date, visit.window_reason, visit.missed_reason = date, window_reason, ""
+    if not visit.attended:
+        visit.status = Visit.Status.BEGUN
+    save_revised(visit, by=by, reason=reason)
+    if visit.is_first:
+        for later in visits[1:]:
+            _move_window(later, date, by, reason)
+
+
+def _check_date(visit: Visit, date: Date, visits: list[Visit]) -> None:
+    consented_on, place = visit.participant.consented_on, visits.index(visit)
+    if place and visits[0].status == Visit.Status.PLANNED:
+        raise InputError(f"Record {visits[0].definition.label} first.")
+    if date > visit.site.today():
+        raise InputError("A visit cannot be dated in the future.", place="date")
+    if consented_on and date < consented_on:
+        raise InputError(f"This is before consent, on {consented_on:%d %b %Y}.", place="date")
+    for position, other in enumerate(visits):
+        if other.date and (other.date - date).days * (position - place) < 0:
+            side = "before" if position < place else "after"
+            cause = f"This is {side} {other.definition.label}, on {other.date:%d %b %Y}."
+            raise InputError(cause, place="date")
+
+
+def _move_window(visit: Visit, first: Date, by: Actor, reason: str) -> None:
+    days = window(visit.definition, first)
+    if days != (visit.opens_on, visit.closes_on):
+        require_visit_unlocked(visit)
+        visit.opens_on, visit.closes_on = days
+        if not visit.outside_window:
+            visit.window_reason = ""
+        elif not visit.window_reason:
+            visit.window_reason = "The first visit's date was set or corrected afterwards."
+        save_revised(visit, by=by, reason=reason)
+
+
+@transaction.atomic
+def miss_visit(*, visit: Visit, missed_reason: str, by: User, note: str = "") -> None:
+    hold_visit(visit, by)
+    if missed_reason not in MissedReason.values:
+        raise InputError("Choose a reason.", place="missed_reason")
+    if visit.attended:
+        raise InputError("This visit has begun. Mark each questionnaire as not done instead.")
+    if visit.missed_reason != missed_reason:
+        visit.status, visit.missed_reason = Visit.Status.MISSED, missed_reason
+        save_revised(visit, by=by, reason=checked_text(note, "note"))

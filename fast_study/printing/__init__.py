@@ -1,0 +1,1 @@
+"""What the clinic prints: labels, appointment cards and blank forms."""

@@ -1,0 +1,1 @@
+"""Recruitment and data quality across a study."""

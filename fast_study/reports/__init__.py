@@ -1,0 +1,1 @@
+"""Frozen data, analysis plans and reports."""

@@ -1,0 +1,1 @@
+"""Answers and scores, and the staff's forms."""

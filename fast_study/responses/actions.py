@@ -1,0 +1,203 @@
+"""The one way in for answers: staff forms, the patient's screens and the API all end here."""
+
+import datetime
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+from django.db import transaction
+from django.utils import timezone
+
+from fast_study.accounts.models import User
+from fast_study.audit.history import Conflict, checked_text, save_with_history
+from fast_study.participants.models import MissedReason, Visit
+from fast_study.participants.writing import Actor, Patient, hold_visit, save_revised, staff
+from fast_study.responses.asking import asked_items, instrument_for
+from fast_study.responses.models import Alert, Mode, Proxy, Response
+from fast_study.studies.access import Right, require
+from instruments import study as definitions
+from instruments.errors import InputError, Problem
+from instruments.instrument import Instrument
+
+Answers = Mapping[str, int | None]
+LANGUAGE_TAG = re.compile(r"[a-z]{2,3}(-[A-Za-z0-9]{2,8})?")
+
+
+@dataclass(frozen=True)
+class Administration:
+    """How a questionnaire was given. With no language, it is the instrument's own."""
+
+    mode: Mode
+    language: str = ""
+    wording_version: int | None = None
+    proxy: str = ""
+    started_at: datetime.datetime | None = None
+
+
+@transaction.atomic
+def record_response(
+    *,
+    visit: Visit,
+    instrument: str,
+    answers: Answers,
+    how: Administration,
+    by: Actor,
+    revision: int | None = 0,
+    reason: str = "",
+    complete: bool = True,
+    order: Sequence[str] = (),
+) -> Response:
+    """Store all the answers so far. Sending the same again changes nothing.
+
+    `revision` is that of the response the user saw: 0 for none, None to skip the check. A
+    response that is not `complete` has no score and can change freely; after that, any change
+    is a correction and needs a `reason`. `order` is for adaptive tests.
+    """
+    response = _hold_response(visit, instrument, by)
+    definition = instrument_for(visit, instrument, response if response.pk else None)
+    asked = [item.key for item in asked_items(visit.participant, definition)]
+    _check(definition, answers, asked, how, order)
+    if definition.shuffle_blocks and not order:
+        order = response.order or asked
+    if complete and not definition.adaptive:
+        answers = dict.fromkeys(asked) | dict(answers)
+    if complete and isinstance(by, User) and all(value is None for value in answers.values()):
+        raise InputError("Nothing is answered. If it was not given, mark it as not done.")
+    wanted = {
+        "status": Response.Status.COMPLETE if complete else Response.Status.UNFINISHED,
+        "answers": dict(answers),
+        "order": list(order) or response.order,
+        "mode": how.mode,
+        "proxy": how.proxy if how.mode == Mode.PROXY else "",
+        "language": how.language or definition.language,
+        "wording_version": how.wording_version,
+        "missed_reason": "",
+    }
+    if all(getattr(response, field) == value for field, value in wanted.items()):
+        return response
+    reason = _allow_change(response, by, revision, reason)
+    if response.status in ("", Response.Status.NOT_DONE):
+        response.version = visit.study.instrument_version(instrument)
+        response.entered_at, response.entered_by = timezone.now(), staff(by)
+        response.started_at = how.started_at or (None if complete else timezone.now())
+    if complete and not response.finished_at:
+        response.finished_at = timezone.now()
+    vars(response).update(wanted, definition=definition)
+    _save(response, by, reason)
+    _raise_alerts(response, by)
+    return response
+
+
+@transaction.atomic
+def mark_not_done(
+    *,
+    visit: Visit,
+    instrument: str,
+    missed_reason: str,
+    by: User,
+    revision: int | None = 0,
+    reason: str = "",
+) -> Response:
+    """Record that a questionnaire was not given. Any answers it had stay in the history."""
+    response = _hold_response(visit, instrument, by)
+    if missed_reason not in MissedReason.values:
+        raise InputError("Choose a reason.", place="missed_reason")
+    if response.missed_reason == missed_reason:
+        return response
+    reason = _allow_change(response, by, revision, reason)
+    if response.answers:
+        reason = checked_text(reason, "reason", needed="Say why its answers are set aside.")
+    if not response.pk:
+        response.version, response.entered_by = visit.study.instrument_version(instrument), by
+    response.status, response.missed_reason = Response.Status.NOT_DONE, missed_reason
+    response.answers, response.order, response.finished_at = {}, [], None
+    _save(response, by, reason)
+    return response
+
+
+@transaction.atomic
+def acknowledge(*, alert: Alert, by: User, note: str = "") -> None:
+    require(by, Right.RECORD, alert.site)
+    alert.refresh_from_db(from_queryset=Alert.objects.select_for_update())
+    if not alert.acknowledged_at:
+        alert.acknowledged_at, alert.acknowledged_by = timezone.now(), by
+        save_with_history(alert, by=by, reason=checked_text(note, "note"))
+
+
+def visit_status(planned: definitions.Visit, statuses: Mapping[str, str]) -> Visit.Status:
+    """Whether an attended visit is finished, given its responses' statuses by instrument."""
+    owed = set(planned.instruments) - set(planned.optional) - set(statuses)
+    unfinished = Response.Status.UNFINISHED in statuses.values()
+    return Visit.Status.BEGUN if owed or unfinished else Visit.Status.COMPLETE
+
+
+def _hold_response(visit: Visit, instrument: str, by: Actor) -> Response:
+    hold_visit(visit, by)
+    if not visit.attended:
+        raise InputError(f"Give the date of {visit.definition.label} before its answers.")
+    stored = visit.responses.select_related("version").filter(instrument=instrument).first()
+    if not stored and instrument not in visit.definition.instruments:
+        raise InputError(f"{instrument!r} is not given at {visit.definition.label}.")
+    return stored or Response(visit=visit, instrument=instrument)
+
+
+def _check(
+    definition: Instrument,
+    answers: Answers,
+    asked: Collection[str],
+    how: Administration,
+    order: Sequence[str],
+) -> None:
+    problems = [Problem(key, "is not an item") for key in order if key not in asked]
+    for key, value in answers.items():
+        if key not in definition.item_keys:
+            problems.append(Problem(key, f"is not an item of {definition.name}"))
+        elif key not in asked:
+            problems.append(Problem(key, f"is about {definition.item(key).about}, not yet named"))
+        elif value is not None:
+            values = definition.options_of(key).values
+            if type(value) is not int or value not in values:
+                problems.append(Problem(key, f"Choose from {min(values)} to {max(values)}."))
+    if how.mode not in Mode.values:
+        problems.append(Problem("mode", f"Choose one of: {', '.join(Mode.values)}."))
+    if how.mode == Mode.PROXY and how.proxy not in Proxy.values:
+        problems.append(Problem("proxy", "Say who answered for the participant."))
+    if not LANGUAGE_TAG.fullmatch(how.language or definition.language):
+        problems.append(Problem("language", "Give a language tag, such as en or zh-hans."))
+    if problems:
+        raise InputError(problems)
+
+
+def _allow_change(response: Response, by: Actor, revision: int | None, reason: str) -> str:
+    if revision not in (None, response.revision):
+        if not response.pk:
+            raise InputError("There is no such response to correct.", place="revision")
+        raise Conflict(response)
+    if response.status in ("", Response.Status.UNFINISHED):
+        return reason
+    if isinstance(by, Patient):
+        raise InputError("This questionnaire is finished.")
+    return checked_text(reason, "reason", needed="A correction needs a reason.")
+
+
+def _save(response: Response, by: Actor, reason: str) -> None:
+    response.revision += 1
+    save_with_history(response, by=staff(by), reason=reason)
+    visit = response.visit
+    statuses = dict(visit.responses.values_list("instrument", "status"))
+    if (status := visit_status(visit.definition, statuses)) != visit.status:
+        visit.status = status
+        save_revised(visit, by=by)
+
+
+def _raise_alerts(response: Response, by: Actor) -> None:
+    rules = response.visit.study.definition.alerts
+    if not any(rule.scale.startswith(f"{response.instrument}.") for rule in rules):
+        return
+    scores = {f"{response.instrument}.{s.scale.key}": s.value for s in response.scores}
+    for rule in rules:
+        value = scores.get(rule.scale)
+        if value is not None and rule.holds(value) and not response.alerts.filter(key=rule.key):
+            site = response.visit.site
+            alert = Alert(site=site, response=response, key=rule.key, label=rule.label)
+            save_with_history(alert, by=staff(by))

@@ -1,0 +1,115 @@
+from functools import cached_property
+
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+from django.utils import timezone
+
+from fast_study.accounts.models import User
+from fast_study.audit.models import Audited
+from fast_study.participants.models import AtSite, MissedReason, Visit
+from fast_study.studies.models import InstrumentVersion, Site
+from instruments.instrument import Instrument
+from instruments.scoring import Score, as_columns, score_response
+from instruments.validity import invalid_reasons
+
+
+class Mode(models.TextChoices):
+    INTERVIEW = "interview", "Interview"
+    PAPER = "paper", "Copied from paper"
+    SELF = "self", "By the participant"
+    PROXY = "proxy", "By a proxy"
+    IMPORT = "import", "Imported"
+
+
+class Proxy(models.TextChoices):
+    """A relationship, never a name."""
+
+    FAMILY = "family", "Family member"
+    CARER = "carer", "Carer"
+    OTHER = "other", "Someone else"
+
+
+class Response(Audited):
+    """One instrument at one visit. Scores are worked out from the answers, never stored."""
+
+    class Status(models.TextChoices):
+        UNFINISHED = "unfinished"
+        COMPLETE = "complete"
+        NOT_DONE = "not_done", "Not done"
+
+    visit = models.ForeignKey(Visit, models.PROTECT, related_name="responses")
+    instrument = models.CharField(max_length=48)
+    version = models.ForeignKey(InstrumentVersion, models.PROTECT, related_name="responses")
+    status = models.CharField(max_length=10, choices=Status)
+    # By item key. Null is asked but unanswered; an item that was not asked has no key.
+    answers = models.JSONField(default=dict, blank=True)
+    # The order asked, where it is not the printed one: shuffled blocks, or an adaptive test.
+    order = models.JSONField(default=list, blank=True)
+    missed_reason = models.CharField(max_length=20, choices=MissedReason, blank=True)
+    mode = models.CharField(max_length=10, choices=Mode, blank=True)
+    proxy = models.CharField(max_length=10, choices=Proxy, blank=True)
+    language = models.CharField(max_length=12, blank=True)
+    # The number of the study's own wording that was shown; null for the definition's labels.
+    wording_version = models.PositiveIntegerField(null=True, blank=True)
+    started_at = models.DateTimeField(null=True, blank=True)
+    finished_at = models.DateTimeField(null=True, blank=True)
+    entered_at = models.DateTimeField(default=timezone.now)
+    entered_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    revision = models.PositiveIntegerField(default=0)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint("visit", "instrument", name="one_response_to_an_instrument"),
+            models.CheckConstraint(
+                condition=~Q(status="not_done", missed_reason=""), name="not_done_has_a_reason"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.visit}, {self.definition.name}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("responses:response", args=[self.pk])
+
+    @property
+    def scope(self) -> Site:
+        return self.visit.site
+
+    @cached_property
+    def definition(self) -> Instrument:
+        return self.version.definition
+
+    @property
+    def scores(self) -> list[Score]:
+        complete = self.status == self.Status.COMPLETE
+        return score_response(self.definition, self.answers) if complete else []
+
+    @property
+    def invalid_reason(self) -> str:
+        """Why the study's rule sets this response aside, or ""."""
+        rule = self.visit.study.definition.invalid
+        if not rule.on or self.status != self.Status.COMPLETE:
+            return ""
+        columns = as_columns(self.definition, self.answers)
+        return str(invalid_reasons(rule, self.definition, columns)[0])
+
+
+class Alert(AtSite):
+    """A score that the study wants a clinician to see. It stays listed until acknowledged."""
+
+    response = models.ForeignKey(Response, models.PROTECT, related_name="alerts")
+    key = models.CharField(max_length=48)
+    label = models.TextField()
+    raised_at = models.DateTimeField(default=timezone.now)
+    acknowledged_at = models.DateTimeField(null=True, blank=True)
+    acknowledged_by = models.ForeignKey(
+        User, models.PROTECT, null=True, blank=True, related_name="+"
+    )
+
+    class Meta:
+        constraints = [models.UniqueConstraint("response", "key", name="one_alert_of_a_kind")]
+        indexes = [models.Index(fields=["site", "acknowledged_at"])]
+
+    def __str__(self) -> str:
+        return self.label

@@ -1,0 +1,89 @@
+"""The apps, templates, static files and languages."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent.parent
+# A wheel carries templates and static files inside the package; a checkout has them beside it.
+_ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
+
+# Each app may import only those before it; import-linter holds the same order.
+OWN_APPS = [
+    "web",
+    "audit",
+    "accounts",
+    "jobs",
+    "studies",
+    "wording",
+    "participants",
+    "responses",
+    "panels",
+    "reports",
+    "patients",
+    "oversight",
+    "exchange",
+    "progress",
+    "clinic",
+    "printing",
+    "authoring",
+    "administration",
+    "demo",
+    "operations",
+]
+
+INSTALLED_APPS = [
+    *(f"fast_study.{app}" for app in OWN_APPS),
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.humanize",
+    "django.contrib.messages",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "axes",
+    "bootstrap",
+    "crispy_bootstrap5",
+    "crispy_forms",
+    "csp",
+    "django_htmx",
+    "django_otp",
+    "django_otp.plugins.otp_static",
+    "django_otp.plugins.otp_totp",
+    "simple_history",
+]
+
+ROOT_URLCONF = "fast_study.urls"
+WSGI_APPLICATION = "fast_study.wsgi.application"
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [_ASSETS / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+                "fast_study.studies.context.current_study",
+            ],
+            "builtins": [
+                "crispy_forms.templatetags.crispy_forms_filters",
+                "django.contrib.humanize.templatetags.humanize",
+                "django.templatetags.static",
+                "fast_study.web.templatetags.web",
+            ],
+        },
+    }
+]
+CRISPY_ALLOWED_TEMPLATE_PACKS = CRISPY_TEMPLATE_PACK = "bootstrap5"
+
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [_ASSETS / "static"]
+# Served from where they are installed, so that there is no collectstatic step.
+WHITENOISE_USE_FINDERS = True
+
+LANGUAGE_CODE = "en-gb"
+TIME_ZONE = "UTC"
+USE_TZ = True
+
+SIMPLE_HISTORY_HISTORY_CHANGE_REASON_USE_TEXT_FIELD = True

@@ -1,0 +1,1 @@
+"""Studies, sites, roles and instrument versions."""

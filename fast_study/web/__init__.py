@@ -1,0 +1,1 @@
+"""What every page shares: the menu, form helpers and template tags."""

@@ -1,0 +1,42 @@
+"""Helpers for forms and the views that take them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django import forms
+from django.http import HttpRequest, QueryDict
+
+from instruments.errors import InputError
+
+
+def posted(request: HttpRequest) -> QueryDict | None:
+    """What to bind a form to. An empty POST is still a submission."""
+    return request.POST if request.method == "POST" else None
+
+
+@contextmanager
+def refusals_shown_on(form: forms.BaseForm) -> Iterator[None]:
+    """Put an action's refusal on the form, each problem beside the field that it names."""
+    try:
+        yield
+    except InputError as error:
+        for problem in error.problems:
+            if problem.place in form.fields and not form[problem.place].is_hidden:
+                form.add_error(problem.place, problem.cause)
+            else:
+                form.add_error(None, str(problem))
+
+
+class DateField(forms.DateField):
+    widget = forms.DateInput(attrs={"type": "date"}, format="%Y-%m-%d")
+
+
+class ReasonField(forms.CharField):
+    def __init__(self, label: str = "Reason", **options: Any) -> None:
+        options.setdefault("help_text", "No names, ID numbers or contact details.")
+        super().__init__(label=label, max_length=500, **options)
+
+
+class ReasonForm(forms.Form):
+    reason = ReasonField()

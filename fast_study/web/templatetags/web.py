@@ -1,0 +1,44 @@
+"""Tags and filters that every template has."""
+
+from collections.abc import Mapping
+from decimal import ROUND_HALF_UP, Decimal
+from functools import cache
+from typing import Any
+
+from django import template
+from django.conf import settings
+from django.template import Context, Engine, Template, TemplateDoesNotExist
+from django.utils.safestring import SafeString
+
+register = template.Library()
+
+
+@cache
+def _fillers(name: str) -> list[Template]:
+    found = []
+    for app in settings.OWN_APPS:
+        try:
+            found.append(Engine.get_default().get_template(f"{app}/slots/{name}.html"))
+        except TemplateDoesNotExist:
+            continue
+    return found
+
+
+@register.simple_tag(takes_context=True)
+def slot(context: Context, name: str) -> SafeString:
+    """Every app's `slots/NAME.html`: how a later app adds to an earlier one's page."""
+    return SafeString("".join(filler.render(context) for filler in _fillers(name)))
+
+
+@register.filter
+def figure(value: float | None, places: int = 1) -> str:
+    """A number as it would be rounded by hand, with a true minus sign and no trailing zeros."""
+    if value is None:
+        return "–"
+    rounded = Decimal(str(value)).quantize(Decimal(10) ** -places, ROUND_HALF_UP)
+    return f"{rounded.normalize() + 0:f}".replace("-", "−")
+
+
+@register.filter
+def lookup(mapping: Mapping[Any, Any], key: Any) -> Any:
+    return mapping.get(key)

@@ -1,0 +1,1 @@
+"""A study's own wording and artwork, and its translations."""

@@ -1,0 +1,23 @@
+// Small behaviours that any staff page can ask for with a data attribute.
+document.addEventListener("click", async ({ target }) => {
+  if (target.closest("[data-print]")) window.print();
+  const button = target.closest("[data-copy]");
+  if (!button) return;
+  const source = document.getElementById(button.dataset.copy);
+  try {
+    await navigator.clipboard.writeText(source.value ?? source.innerText);
+    button.textContent = "Copied";
+  } catch {
+    // Browsers give the clipboard only to pages served over HTTPS or from this machine.
+    if (source.select) source.select();
+    else getSelection().selectAllChildren(source);
+    button.textContent = document.execCommand("copy") ? "Copied" : "Selected: press Ctrl+C";
+  }
+});
+
+document.querySelector(".is-invalid")?.focus();
+
+// A table that scrolls sideways must be reachable by keyboard.
+for (const box of document.querySelectorAll(".table-responsive")) {
+  if (box.scrollWidth > box.clientWidth) box.tabIndex = 0;
+}
