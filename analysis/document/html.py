@@ -135,7 +135,9 @@ class _Writer:
         link = ""
         if self.figure_url:
             address = escape(self.figure_url(figure))
-            link = f' <a class="doc-download" href="{address}" download="">Download {label} (SVG)</a>'
+            link = (
+                f' <a class="doc-download" href="{address}" download="">Download {label} (SVG)</a>'
+            )
         return (
             f'<figure id="{_id("figure", figure.key)}">'
             f'<div class="doc-scroll" role="group" aria-label="{label}" tabindex="0">'
@@ -191,7 +193,7 @@ def _head(table: Table) -> str:
 def _cell(table: Table, place: int, cell: Cell) -> str:
     classes = f"doc-{table.columns[place].align}"
     classes += f" doc-{cell.tone}" * (cell.tone != "plain") + " doc-strong" * cell.strong
-    classes += " doc-figures" * (cell.value is not None)
+    classes += " doc-figures" * (cell.value is not None) + " doc-indent" * cell.indent
     content = escape(cell.text).replace("\n", "<br>")
     if cell.note:
         content += f"<sup>{table.letters[cell.note]}</sup>"

@@ -55,6 +55,8 @@ class Cell:
     note: str = ""
     tone: Tone = "plain"
     strong: bool = False
+    # For a row that belongs to the one above it.
+    indent: bool = False
 
 
 @dataclass(frozen=True)

@@ -95,7 +95,8 @@ def _sheet(book: _Book, name: str, table: Table, document: Document) -> None:
                     style = book.style(num_format=shown, bold=cell.strong, align=column.align)
                     sheet.write_number(at, place, value, style)
                 elif first and (cell.text or cell.note):
-                    style = book.style(align=column.align, bold=cell.strong, text_wrap=True)
+                    look = {"align": column.align, "bold": cell.strong, "indent": int(cell.indent)}
+                    style = book.style(**look, text_wrap=True)
                     sheet.write_string(at, place, _text(table, cell), style)
                 if cell.note and value is not None and first:
                     sheet.write_comment(at, place, document.resolve(cell.note))

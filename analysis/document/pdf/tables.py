@@ -14,7 +14,7 @@ from analysis.document.pdf.text import Style, Text
 CAPTION = Style(size=8.6, leading=1.35, after=0)
 NOTE = Style(size=7.2, leading=1.35, colour=MUTED, after=0)
 _SIZES = (8, 7.5, 7)
-_PAD_X, _PAD_Y, _LEADING = 4, 2.1, 1.28
+_PAD_X, _PAD_Y, _LEADING, _INDENT = 4, 2.1, 1.28, 8
 # A longer word is cut rather than allowed to widen its column.
 _LONGEST_WORD = 110
 # A first column narrower than this wraps names to a word a line.
@@ -63,6 +63,7 @@ def _needs(table: Table, size: float) -> tuple[list[float], list[float]]:
         whole = [
             max(text_width(line, size, cell.strong) for line in cell.text.split("\n"))
             + 3 * bool(cell.note and column.align == "left")
+            + _INDENT * cell.indent
             for cell in cells
         ]
         words = [
@@ -136,7 +137,7 @@ def _rows(
     table: Table, part: list[int], edges: list[float], size: float
 ) -> tuple[list[_Row], list[_Row]]:
     def entry(cell: Cell, start: int, stop: int, align: str) -> _Entry:
-        left, right = edges[start] + _PAD_X, edges[stop] - _PAD_X
+        left, right = edges[start] + _PAD_X + _INDENT * cell.indent, edges[stop] - _PAD_X
         lines = wrap(cell.text, right - left, size, cell.strong)
         mark = table.letters.get(cell.note, "")
         return _Entry(lines, left, right, _ANCHORS[align], cell.strong, TONES[cell.tone][0], mark)

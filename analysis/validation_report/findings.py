@@ -1,0 +1,223 @@
+"""A study and its results, with the report's words for their scales, groups and figures."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from analysis.document import Cell, Tone
+from analysis.document.numbers import (
+    DASH,
+    count_cell,
+    interval,
+    listed,
+    number,
+    p_cell,
+    percent,
+    plain,
+    sentence,
+)
+from analysis.estimates import Estimate, Results
+from analysis.statistics import bands
+from analysis.validation.design import Design, not_applicable
+from analysis.validation_report.provenance import Provenance
+from instruments.scoring import score_range
+from instruments.study import Study, Visit
+
+_IN_POINTS = re.compile(
+    r"mean|sd|q[13]|median|sem|mdc9.|(rater_)?(bias|loa_.*)|mic_.*|half_sd|mean_change"
+)
+_SHARES = ("floor", "ceiling", "beyond_mdc", "beyond_mic", "preference")
+_BANDS = {
+    "alpha": bands.ALPHA,
+    "criterion": bands.CRITERION,
+    "anchor_rho": bands.RESPONSIVENESS,
+    "change_rho": bands.RESPONSIVENESS,
+    "icvi": bands.ICVI,
+    "kappa": bands.MODIFIED_KAPPA,
+    "scvi_ave": bands.SCVI_AVERAGE,
+    "scvi_ua": bands.SCVI_UNIVERSAL,
+    **dict.fromkeys(("icc", "icc_average", "icc_narrow", "icc_in_window"), bands.ICC),
+    **dict.fromkeys(("inter_rater", "intra_rater"), bands.ICC),
+}
+_WARNINGS = {"poor", "low", "weak", "not acceptable", "untrustworthy", "drop", "present", "revise"}
+# Where COSMIN draws its line for coefficients.
+_SUFFICIENT = 0.7
+_MONTHS = "January February March April May June July August September October November December"
+
+
+class Findings:
+    def __init__(self, study: Study, results: Results, provenance: Provenance) -> None:
+        self.study, self.provenance = study, provenance
+        self.estimates, self.extras = results.estimates, results.extras
+        self.design = Design(study)
+        self.plan, self.target = self.design.plan, self.design.target
+        self.scales = tuple(dict.fromkeys(self.plan.scales))
+        self.first, self.last = study.compared_visits[0], study.compared_visits[-1]
+        self._labels = Counter(scale.label for _, scale in study.scales.values())
+        self.subject = self.name(self.target)
+
+    def __getitem__(self, key: str) -> Estimate:
+        return self.estimates.get(key) or not_applicable("This was not part of the analysis.")
+
+    def has(self, key: str) -> bool:
+        return self[key].value is not None
+
+    def applies(self, key: str) -> bool:
+        return bool(self[key].details.get("applicable", True))
+
+    def extra(self, *path: str) -> Any:
+        found: Any = self.extras
+        for step in path:
+            found = (found or {}).get(step)
+        return found
+
+    def name(self, scale_id: str) -> str:
+        instrument, scale = self.study.scales[scale_id]
+        shared = self._labels[scale.label] > 1
+        return f"{instrument.name}: {scale.label}" if shared else scale.label
+
+    def heading(self, scale_id: str) -> Cell:
+        """A scale's name at the head of a row. The scale under study stands out."""
+        return Cell(self.name(scale_id), strong=scale_id == self.target and len(self.scales) > 1)
+
+    def item(self, key: str) -> str:
+        item = self.study.items[key].item(key)
+        return f"{item.code} {item.label}".strip()
+
+    def limits(self, scale_id: str) -> tuple[float, float]:
+        return score_range(*self.study.scales[scale_id])
+
+    def range_of(self, scale_id: str) -> str:
+        low, high = (round(limit, 1) for limit in self.limits(scale_id))
+        return f"{plain(low)}\xa0to\xa0{plain(high, signed=low < 0)}"
+
+    def decimals(self, scale_id: str) -> int:
+        low, high = self.limits(scale_id)
+        return 2 if high - low <= 20 else 1
+
+    def at(self, visit: Visit) -> str:
+        """ "at baseline", "before surgery", or "at the visit “Test”" for a label of another kind."""
+        label = visit.label
+        small = label[:1].lower() + label[1:] if label[1:] == label[1:].lower() else label
+        if re.match(r"(before|after|at|on|during) |\w+ \w+ (before|after) ", small):
+            return small
+        times = (
+            r"baseline|follow.?up|(re-?)?test|discharge|admission|(week|day|month|visit|time) \d"
+        )
+        if re.match(times + r"|\w+ (day|week|month|year)s?$", small):
+            return f"at {small}"
+        return f"at the visit “{label}”"
+
+    def when(self, moment: datetime) -> str:
+        local = moment.astimezone(ZoneInfo(self.study.time_zone))
+        return f"{local.day} {_MONTHS.split()[local.month - 1]} {local.year}, {local:%H:%M}"
+
+    def anchor_name(self, scale_id: str) -> str:
+        anchor = self.plan.anchor_for(scale_id)
+        return self.name(anchor.scale) if anchor else ""
+
+    def anchor_labels(self, anchor_scale: str) -> dict[float, str]:
+        """The words for each score of an anchor whose numbers do not speak for themselves."""
+        instrument, scale = self.study.scales[anchor_scale]
+        if len(scale.items) != 1 or scale.method not in ("mean", "sum"):
+            return {}
+        options, points = instrument.options_of(scale.items[0]), instrument.points(scale.items[0])
+        if not options.labels or min(options.values) < 0:
+            return {}
+        return {point: options.label(value) for value, point in points.items()}
+
+    def group(self, scale_id: str, name: str) -> str:
+        """The answers that make a group such as `stable`: "GROC −3 to +3"."""
+        anchor = self.plan.anchor_for(scale_id)
+        if not anchor or not (values := sorted(getattr(anchor, name))):
+            return ""
+        labels, signed = self.anchor_labels(anchor.scale), self.limits(anchor.scale)[0] < 0
+        shown = [plain(value, signed=signed) for value in values]
+        if len(values) <= 3 and all(value in labels for value in values):
+            answers = listed((f"“{labels[value]}”" for value in values), "or")
+        elif len(values) > 2 and values == [values[0] + i for i in range(len(values))]:
+            answers = f"{shown[0]}\xa0to\xa0{shown[-1]}"
+        else:
+            answers = listed(shown, "or")
+        return f"{self.name(anchor.scale)} {answers}"
+
+    def _digits(self, key: str) -> int:
+        kind, scale_id, *_ = [*key.split("/"), ""]
+        if _IN_POINTS.fullmatch(kind):
+            return self.decimals(scale_id if scale_id in self.study.scales else self.target)
+        return 3 if kind == "cfa" else 2
+
+    def _side(self, key: str, value: float) -> object:
+        """Every verdict that a value would get."""
+        banded = _BANDS.get(key.partition("/")[0])
+        tested = [one.holds(value) for one in self.plan.hypotheses if one.estimate == key]
+        return banded and banded.verdict(value), abs(value) >= _SUFFICIENT, tested
+
+    def value(self, key: str) -> str:
+        """With more decimals where the usual ones would put it on the wrong side of a limit."""
+        if (value := self[key].value) is None:
+            return DASH
+        if key.partition("/")[0] in _SHARES:
+            return percent(value, 1)
+        digits = self._digits(key)
+        side = self._side(key, round(value, 9))
+        while digits < 5 and self._side(key, round(value, digits)) != side:
+            digits += 1
+        return number(value, digits)
+
+    def _interval(self, key: str) -> str:
+        if (ci := self[key].ci) is None:
+            return ""
+        if key.partition("/")[0] in _SHARES:
+            return interval((100 * ci[0], 100 * ci[1]), 1)
+        return interval(ci, self._digits(key))
+
+    def figure(self, key: str) -> str:
+        """ "0.82 (0.75 to 0.88)"."""
+        return self.value(key) + (f" ({ci})" if (ci := self._interval(key)) else "")
+
+    def inline(self, key: str) -> str:
+        """ "0.82, 95% CI 0.75 to 0.88", to stand inside a sentence's brackets."""
+        return self.value(key) + (f", 95%\xa0CI {ci}" if (ci := self._interval(key)) else "")
+
+    def reason(self, key: str) -> str:
+        """Without the count, which a table shows anyway, so that one footnote serves many cells."""
+        too_few = r"^(Too few [^:]*): .*, where it takes (.*?)\.?$"
+        return sentence(re.sub(too_few, r"\1 (it takes \2)", self[key].reason))
+
+    def cell(self, key: str, *, ci: bool = True) -> Cell:
+        estimate = self[key]
+        if estimate.value is None:
+            return Cell(DASH, note=self.reason(key))
+        if not ci:
+            return Cell(self.value(key), estimate.value)
+        limits = tuple(zip(("lower limit", "upper limit"), estimate.ci or (), strict=False))
+        return Cell(self.figure(key), estimate.value, limits, estimate.details.get("note", ""))
+
+    def n(self, key: str) -> Cell:
+        return count_cell(self[key].n) if self.applies(key) else Cell(DASH)
+
+    def band(self, key: str) -> str:
+        return str(self[key].details.get("verdict", ""))
+
+    def verdict(self, key: str) -> Cell:
+        # A sound anchor does not make a MIC from a handful of people trustworthy.
+        band = {"trustworthy": "anchor adequate"}.get(self.band(key), self.band(key))
+        tone: Tone = "caution" if band in _WARNINGS else "plain"
+        return Cell(band[:1].upper() + band[1:], tone=tone, note=self[key].details.get("doubt", ""))
+
+    def p(self, key: str) -> list[Cell]:
+        """The raw p, and Holm's beside it."""
+        return [p_cell(self[key].p), p_cell(self[key].details.get("p_holm"))]
+
+    def share(self, key: str) -> Cell:
+        """The count behind a share."""
+        count = self[key].details.get("count")
+        return Cell(DASH) if count is None else count_cell(count)
+
+    def noted(self, key: str, note: str) -> Cell:
+        cell = self.cell(key)
+        return replace(cell, note=" ".join(filter(None, (cell.note, note))))

@@ -1,0 +1,49 @@
+"""The sources that the methods cite, numbered in the order of first citation."""
+
+_SOURCES = {
+    "ayre": "Ayre C, Scally AJ. Critical values for Lawshe’s content validity ratio: revisiting "
+    "the original methods of calculation. Meas Eval Couns Dev 2014;47:79–86.",
+    "bland": "Bland JM, Altman DG. Statistical methods for assessing agreement between two methods "
+    "of clinical measurement. Lancet 1986;327:307–10.",
+    "cronbach": "Cronbach LJ. Coefficient alpha and the internal structure of tests. "
+    "Psychometrika 1951;16:297–334.",
+    "delong": "DeLong ER, DeLong DM, Clarke-Pearson DL. Comparing the areas under two or more "
+    "correlated receiver operating characteristic curves: a nonparametric approach. "
+    "Biometrics 1988;44:837–45.",
+    "feldt": "Feldt LS, Woodruff DJ, Salih FA. Statistical inference for coefficient alpha. "
+    "Appl Psychol Meas 1987;11:93–103.",
+    "fieller": "Fieller EC, Hartley HO, Pearson ES. Tests for rank correlation coefficients. I. "
+    "Biometrika 1957;44:470–81.",
+    "holm": "Holm S. A simple sequentially rejective multiple test procedure. "
+    "Scand J Stat 1979;6:65–70.",
+    "lawshe": "Lawshe CH. A quantitative approach to content validity. "
+    "Pers Psychol 1975;28:563–75.",
+    "mcgraw": "McGraw KO, Wong SP. Forming inferences about some intraclass correlation "
+    "coefficients. Psychol Methods 1996;1:30–46.",
+    "polit": "Polit DF, Beck CT, Owen SV. Is the CVI an acceptable indicator of content validity? "
+    "Appraisal and recommendations. Res Nurs Health 2007;30:459–67.",
+    "prinsen": "Prinsen CAC, Mokkink LB, Bouter LM, et al. COSMIN guideline for systematic reviews "
+    "of patient-reported outcome measures. Qual Life Res 2018;27:1147–57.",
+    "shrout": "Shrout PE, Fleiss JL. Intraclass correlations: uses in assessing rater reliability. "
+    "Psychol Bull 1979;86:420–8.",
+    "terluin2015": "Terluin B, Eekhout I, Terwee CB, de Vet HCW. Minimal important change (MIC) "
+    "based on a predictive modeling approach was more precise than MIC based on ROC analysis. "
+    "J Clin Epidemiol 2015;68:1388–96.",
+    "terluin2017": "Terluin B, Eekhout I, Terwee CB. The anchor-based minimal important change, "
+    "based on receiver operating characteristic analysis or predictive modeling, may need to be "
+    "adjusted for the proportion of improved patients. J Clin Epidemiol 2017;83:90–100.",
+}
+
+
+class References:
+    def __init__(self) -> None:
+        self.cited: list[str] = []
+
+    def __call__(self, key: str) -> str:
+        """The citation, with the space that goes before it."""
+        return self.add(_SOURCES[key])
+
+    def add(self, source: str) -> str:
+        if source not in self.cited:
+            self.cited.append(source)
+        return f"\xa0[{self.cited.index(source) + 1}]"

@@ -1,0 +1,278 @@
+"""Internal consistency, test-retest reliability, measurement error and the rater pilot."""
+
+from collections.abc import Iterator
+
+from analysis.document import Block, Cell, Column, Section, Table, ref
+from analysis.document.numbers import count_cell, counted, listed, number_cell, p_cell
+from analysis.statistics import bands
+from analysis.validation_report import parts
+from analysis.validation_report.findings import Findings
+from analysis.validation_report.parts import BAND, SCALE, N, P, Rows, section
+from analysis.validation_report.scores import given
+
+_ICC_NOTE = f"Bands: {parts.band_words(bands.ICC)}."
+# Past this, more items may only be repeating each other.
+_REDUNDANT = 0.95
+
+
+def reliability(f: Findings) -> Section:
+    inside = [
+        section("internal-consistency", "Internal consistency", _consistency(f)),
+        section("test-retest", "Test-retest reliability", _retest(f)),
+        section("measurement-error", "Measurement error", _error(f)),
+    ]
+    return section("reliability", "Reliability", inside)
+
+
+def _consistency(f: Findings) -> Iterator[Block | str]:
+    if reason := parts.why_not(f, [f"alpha/{where}" for *_, where in given(f)] or ["alpha"]):
+        yield reason
+        return
+    own = {f"alpha/{f.target}/{visit.key}": visit for visit in f.study.visits}
+    found = [f"{f.value(k)} {f.at(visit)} ({f.band(k)})" for k, visit in own.items() if f.has(k)]
+    text = f"Cronbach’s α of {f.subject} was {listed(found)}. " * bool(found)
+    if any((f[key].value or 0) > _REDUNDANT for key in own):
+        text += f"An α over {_REDUNDANT} can mean that items repeat each other. "
+    instrument, _ = f.study.scales[f.target]
+    if found and any(instrument.item(key).about for key in f.design.items(f.target)):
+        text += (
+            "Participants name the subjects of these items themselves, so α shows how alike each "
+            "person’s own ratings are, not whether a fixed set of items measures one thing. "
+        )
+    yield text + f"{ref('alpha')} gives α among those who answered every item of a scale."
+    groups: dict[str, Rows] = {}
+    for visit, scale, where in given(f):
+        key, items = f"alpha/{where}", count_cell(len(f.design.items(scale)))
+        row = [f.heading(scale), items, f.n(key), f.cell(key), f.verdict(key)]
+        groups.setdefault(visit, []).append(row)
+    columns = [SCALE, Column("Items"), N, Column("α (95% CI)"), BAND]
+    note = f"Bands: {parts.band_words(bands.ALPHA)}."
+    yield Table("alpha", "Cronbach’s α", columns, parts.grouped(groups), [note])
+    yield from item_statistics(f, "items", f.subject, f.scales[:1])
+
+
+def item_statistics(f: Findings, key: str, of: str, scales: tuple[str, ...]) -> Iterator[Block]:
+    visits = [v for v in f.study.visits if any(f.has(f"alpha/{s}/{v.key}") for s in scales)]
+    groups: dict[str, Rows] = {}
+    for scale in (s for s in scales if any(f.has(f"alpha/{s}/{v.key}") for v in visits)):
+        for item in f.design.items(scale):
+            row = [Cell(f.item(item))]
+            for where in (f"{scale}/{visit.key}/{item}" for visit in visits):
+                rest = f"item_rest/{where}"
+                row += [f.n(rest), f.cell(rest), f.cell(f"alpha_without/{where}")]
+            groups.setdefault(f.name(scale), []).append(row)
+    if not groups:
+        return
+    labels = ("n", "Item-rest r (95% CI)", "α without item (95% CI)")
+    columns = [Column("Item", "left"), *(Column(c, group=v.label) for v in visits for c in labels)]
+    rows = parts.grouped(groups) if scales != (f.target,) else groups[f.subject]
+    note = "Item-rest r is Pearson’s correlation of an item with the sum of the others."
+    yield Table(key, f"Item statistics of {of}", columns, rows, [note])
+
+
+def stable_group(f: Findings, name: str = "stable") -> str:
+    """The answers behind a group, if every scale shares them."""
+    groups = {f.group(scale, name) for scale in f.scales}
+    if len(groups) > 1:
+        return "each scale by its own anchor"
+    return groups.pop() or "no anchor, so everyone"
+
+
+def _retest(f: Findings) -> Iterator[Block | str]:
+    if reason := parts.why_not(f, [f"icc/{scale}" for scale in f.scales]):
+        yield reason
+        return
+    scales = [scale for scale in f.scales if f.applies(f"icc/{scale}")]
+    icc, text = f"icc/{f.target}", ""
+    if f.has(icc):
+        who = f.group(f.target, "stable")
+        among = f"stable participants ({who})" if who else "participants with both scores"
+        text = (
+            f"Among the {f[icc].n:,} {among}, the agreement of {f.subject} between the two visits "
+            f"was {f.band(icc)} (ICC {f.inline(icc)}; {ref('icc')}). "
+        )
+    window = f.last.window
+    days = f", days {window[0]} to {window[1]}" if window else ""
+    kinds = {
+        "icc_narrow": (
+            f"Narrowly stable ({stable_group(f, 'narrowly_stable')})",
+            "the narrowly stable",
+        ),
+        "icc_in_window": (f"Stable and seen in the window{days}", "those seen inside the window"),
+    }
+    others = [
+        f"{f.value(key)} in {short} (n\xa0=\xa0{f[key].n:,})"
+        for kind, (_, short) in kinds.items()
+        if f.has(key := f"{kind}/{f.target}")
+    ]
+    yield text + f"It was {listed(others)}." * bool(text and others)
+    rows: Rows = []
+    for scale in scales:
+        one, mean = f"icc/{scale}", f"icc_average/{scale}"
+        rows.append(
+            [f.heading(scale), f.n(one), f.cell(one), f.verdict(one), f.cell(mean), f.verdict(mean)]
+        )
+    columns = [SCALE, N]
+    for group, model in (("Single measure", "ICC(A,1)"), ("Average of two measures", "ICC(A,2)")):
+        columns += [Column(f"{model} (95% CI)", group=group), Column("Band", "left", group)]
+    title = f"Test-retest reliability in the stable group ({stable_group(f)})"
+    note = "Two-way model, absolute agreement. The single measure applies to a score taken once."
+    yield Table("icc", title, columns, rows, [f"{note} {_ICC_NOTE}"])
+    yield from _sensitivity(f, scales, {kind: label for kind, (label, _) in kinds.items()})
+
+
+def _sensitivity(f: Findings, scales: list[str], kinds: dict[str, str]) -> Iterator[Block | str]:
+    columns, shown = [SCALE], []
+    for kind, label in kinds.items():
+        keys = [f"{kind}/{scale}" for scale in scales]
+        if not (reason := parts.why_not(f, keys)):
+            shown.append(kind)
+            columns += [Column("n", group=label), Column("ICC(A,1) (95% CI)", group=label)]
+            columns.append(Column("Band", "left", label))
+        elif any(map(f.applies, keys)):
+            yield f"{label}: {reason[0].lower()}{reason[1:]}"
+    rows: Rows = [
+        [
+            f.heading(scale),
+            *(make(f"{kind}/{scale}") for kind in shown for make in (f.n, f.cell, f.verdict)),
+        ]
+        for scale in scales
+    ]
+    if shown:
+        yield Table(
+            "icc-sensitivity", "Test-retest reliability: sensitivity analyses", columns, rows
+        )
+
+
+def drifted(f: Findings) -> bool:
+    """Whether the scores of those who count as stable moved, on average."""
+    p = f[f"bias/{f.target}"].p
+    return p is not None and p < bands.SIGNIFICANCE
+
+
+def _error(f: Findings) -> Iterator[Block | str]:
+    if reason := parts.why_not(f, [f"{k}/{s}" for s in f.scales for k in ("sem", "bias")]):
+        yield reason
+        return
+    scales = [scale for scale in f.scales if f.applies(f"sem/{scale}")]
+    sem, mdc, bias = (f"{kind}/{f.target}" for kind in ("sem", "mdc95", "bias"))
+    if f.has(sem):
+        yield (
+            f"The standard error of measurement (SEM) of {f.subject} was {f.value(sem)} points. "
+            f"One person’s score must change by more than {f.value(mdc)} points, the minimal "
+            f"detectable change (MDC95), to exceed that error with 95% confidence ({ref('error')})."
+        ) + drifted(f) * (
+            f" The stable group’s scores shifted on average (mean change {f.inline(bias)}), and "
+            "that shift counts as error in the ICC, SEM and MDC."
+        )
+    names = {"sem": "SEM", "mdc90": "MDC90", "mdc95": "MDC95"}
+    rows: Rows = [
+        [f.heading(s), f.range_of(s), f.n(f"sem/{s}"), *(f.cell(f"{k}/{s}") for k in names)]
+        for s in scales
+    ]
+    columns = [
+        SCALE,
+        Column("Possible range"),
+        N,
+        *(Column(f"{c} (95% CI)") for c in names.values()),
+    ]
+    note = "In points of each scale. MDC = z × √2 × SEM, with z = 1.64 (MDC90) or 1.96 (MDC95)."
+    yield Table("error", "Measurement error in the stable group", columns, rows, [note])
+    yield from _anova(f, scales)
+    rows = [[f.heading(scale), *_limits(f, "{}/" + scale)] for scale in scales]
+    note = "Second visit minus first. The limits are the mean ± 1.96 SD; p tests a mean of zero."
+    title = "Bias and limits of agreement in the stable group"
+    yield Table("limits", title, [SCALE, *_LIMITS], rows, [note])
+    labels = ("Mean of the two scores", "Change")
+    plots = {
+        scale: parts.bland_altman(f, f.name(scale), points, "{}/" + scale, labels)
+        for scale in scales
+        if (points := f.extra("bland_altman", scale))
+    }
+    own = [plots.pop(f.target)] if f.target in plots else []
+    alt = "Bland-Altman plot: each stable participant’s change against their mean score."
+    caption = f"Bland-Altman plot of {f.subject} in the stable group. {_LINE} {parts.DOTS}"
+    yield from parts.grid("bland-altman", caption, alt, own)
+    caption = f"Bland-Altman plots of the comparators. {_LINE}"
+    yield from parts.grid("bland-altman-comparators", caption, alt, list(plots.values()))
+
+
+_LINE = "The line under the title gives the mean difference and its limits of agreement."
+_LIMITS = (
+    N,
+    Column("Mean (95% CI)"),
+    *P,
+    Column("Lower limit (95% CI)"),
+    Column("Upper limit (95% CI)"),
+)
+
+
+def _limits(f: Findings, ids: str) -> list[Cell]:
+    bias, lower, upper = (ids.replace("{}", k, 1) for k in ("bias", "loa_lower", "loa_upper"))
+    return [f.n(bias), f.cell(bias), *f.p(bias), f.cell(lower), f.cell(upper)]
+
+
+def _anova(f: Findings, scales: list[str]) -> Iterator[Block]:
+    sources = {"between": "Between participants", "within": "Within participants"}
+    rows: Rows = []
+    for scale in scales:
+        if table := f.extra("anova", scale):
+            row = [f.heading(scale)]
+            for source in (table[name] for name in sources):
+                row += [number_cell(source["ss"], f.decimals(scale)), count_cell(source["df"])]
+                row.append(number_cell(source["ms"], f.decimals(scale) + 1))
+            rows.append([*row, number_cell(table["f"]), p_cell(table["p"])])
+    columns = [SCALE, *(Column(c, group=g) for g in sources.values() for c in ("SS", "df", "MS"))]
+    note = "SS, sum of squares; MS, mean square. The SEM is the square root of the MS within."
+    title = "One-way analysis of variance behind the SEM"
+    if rows:
+        yield Table("anova", title, [*columns, Column("F"), Column("p")], rows, [note])
+
+
+def raters(f: Findings) -> Section:
+    return section("raters", "Rater pilot", _raters(f) if f.extra("raters") else [])
+
+
+def _raters(f: Findings) -> Iterator[Block | str]:
+    pilot = f.extra("raters")
+    within = {f"intra_rater/{rater}": rater for rater in pilot["raters"]}
+    text = (
+        f"{counted(len(pilot['raters']), 'rater')} scored "
+        f"{counted(pilot['participants'], 'participant')} on "
+        f"{counted(len(pilot['occasions']), 'occasion')}."
+    )
+    if reason := parts.why_not(f, ["inter_rater", *within]):
+        yield f"{text} {reason}"
+        return
+    if f.has("inter_rater"):
+        text += (
+            f" Agreement between raters was {f.band('inter_rater')} (ICC {f.inline('inter_rater')}; "
+            f"{ref('raters')}). This is the reliability of the raters’ mean; that of a single "
+            "rater is no higher."
+        )
+    yield f"In the pilot, {text}"
+
+    def row(label: str, key: str) -> list[Cell]:
+        k = f[key].details.get("k")
+        return [Cell(label), f.n(key), number_cell(k, 0), f.cell(key), f.verdict(key)]
+
+    rows = parts.grouped(
+        {
+            "Between raters": [row("All raters, first occasion", "inter_rater")],
+            "Within each rater": [row(rater, key) for key, rater in within.items()],
+        }
+    )
+    columns = [Column("Comparison", "left"), N, Column("k"), Column("ICC(A,k) (95% CI)"), BAND]
+    note = f"Two-way model, absolute agreement, mean of k raters or occasions. {_ICC_NOTE}"
+    yield Table("raters", "Inter-rater and intra-rater reliability", columns, rows, [note])
+    rows, plots = [], []
+    for one in pilot["comparisons"]:
+        names, ids = one["raters"], "rater_{}/" + one["id"]
+        label = f"{names[1]} − {names[0]}" if names[1:] else f"{names[0]}: second − first"
+        rows.append([label, *_limits(f, ids)])
+        plots.append(parts.bland_altman(f, label, one["points"], ids, ("Mean score", "Difference")))
+    if rows:
+        title = "Differences between raters, and between one rater’s occasions"
+        yield Table("rater-limits", title, [Column("Difference", "left"), *_LIMITS], rows)
+    alt = "Bland-Altman plots for each pair of raters and for each rater’s two occasions."
+    yield from parts.grid("rater-plots", f"Bland-Altman plots of the pilot. {_LINE}", alt, plots)
