@@ -1,0 +1,152 @@
+"""Gathering values from any number of columns and sheets into a study's tables."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from analysis.dataset import Dataset
+from analysis.files.findings import Findings
+from analysis.files.layout import PER_VISIT, Slot
+from analysis.files.rows import Block
+from analysis.files.table import Column, Table
+from analysis.files.text import fold, quoted
+from instruments.graded import Floats
+from instruments.study import Study
+
+# A field, and its visit if it has one.
+Target = tuple[str, str | None]
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    table: Table
+    column: Column
+    block: Block
+
+    def row_of(self, person: int) -> int | None:
+        rows = self.block.rows[self.block.people == person]
+        return int(rows[0]) if len(rows) else None
+
+
+def place_in(origins: Sequence[Origin], person: int) -> str | None:
+    """Where the participant's value stands or, failing that, their blank cell."""
+    cells = [(one, row) for one in origins if (row := one.row_of(person)) is not None]
+    cells.sort(key=lambda cell: not cell[0].column.cells[cell[1]])
+    return cells[0][0].table.place(cells[0][1], cells[0][0].column) if cells else None
+
+
+class Assembly:
+    def __init__(
+        self, study: Study, codes: Sequence[str], texts: Mapping[str, list[str]], findings: Findings
+    ) -> None:
+        self._study, self._codes, self._texts, self._findings = study, codes, texts, findings
+        self._asked = {visit.key: set(study.items_at(visit.key)) for visit in study.visits}
+        self._numeric = {one.key for one in study.characteristics if not one.options}
+        self._values: dict[Target, Floats] = {}
+        self.origins: dict[Target, list[Origin]] = defaultdict(list)
+
+    def add(self, table: Table, slot: Slot, block: Block, column_values: Floats) -> None:
+        key, visit = slot.field, slot.visit or block.visit
+        values = column_values[block.rows]
+        given = ~np.isnan(values)
+        if key not in self._study.items and key not in PER_VISIT:
+            visit = None
+        elif visit is None:
+            return
+        elif key in self._study.items and key not in self._asked[visit]:
+            cause = f"{key} is not asked at {visit}. Check the visit, or clear the cell."
+            self._findings.refuse_rows(table, slot.column, block.rows[given], cause)
+            return
+        target, origin = (key, visit), Origin(table, slot.column, block)
+        if target not in self._values:
+            self._values[target] = np.full(len(self._codes), np.nan)
+        else:
+            earlier = self._values[target][block.people]
+            self._compare(target, origin, earlier, values)
+            given &= np.isnan(earlier)
+        self._values[target][block.people[given]] = values[given]
+        self.origins[target].append(origin)
+
+    def _compare(self, target: Target, origin: Origin, earlier: Floats, values: Floats) -> None:
+        key, block = target[0], origin.block
+        clash = ~np.isnan(earlier) & ~np.isnan(values)
+        if key in self._study.items:
+            why = "duplicate answer: it is already in {}. Keep one, or read one sheet (--sheet)."
+        else:
+            why = f"differs from the {key} of the same participant in {{}}. Make the two agree."
+            clash &= earlier != values
+        if key in self._texts and key not in self._study.items:
+            texts = self._texts[key]
+            for i in np.flatnonzero(clash).tolist():
+                clash[i] = fold(texts[int(earlier[i])]) != fold(texts[int(values[i])])
+        # A birthday between two visits is no mistake.
+        if key in self._numeric and (near := clash & (abs(earlier - values) <= 1)).any():
+            first = origin.table.place(int(block.rows[near][0]), origin.column)
+            self._findings.notice(
+                f"{key} differs by 1 or less between the rows of {near.sum():,} participant(s), "
+                f"as in {first}. The earliest visit's value was kept."
+            )
+            clash &= ~near
+        if clash.any():
+            person = dict(
+                zip(block.rows[clash].tolist(), block.people[clash].tolist(), strict=True)
+            )
+            self._findings.refuse_rows(
+                origin.table,
+                origin.column,
+                block.rows[clash],
+                lambda row: why.format(place_in(self.origins[target], person[row])),
+            )
+
+    def check_dates(self) -> None:
+        latest = np.full(len(self._codes), np.nan)
+        for visit in self._study.visits:
+            if (days := self._values.get(("date", visit.key))) is None:
+                continue
+            for origin in self.origins["date", visit.key]:
+                early = origin.block.rows[(days < latest)[origin.block.people]]
+                cells = origin.column.cells
+                self._findings.refuse_rows(
+                    origin.table,
+                    origin.column,
+                    early[cells.where(bool)[early]],
+                    lambda row, cells=cells, key=visit.key: (  # type: ignore[misc]
+                        f"{quoted(cells[row])} puts {key} before this participant's earlier visit. "
+                        "Check both dates, and the order of day and month (--dates)."
+                    ),
+                )
+            latest = np.fmax(latest, days)
+
+    def dataset(self) -> Dataset:
+        study, index = self._study, pd.Index(self._codes, dtype="str", name="participant")
+        blank = np.full(len(index), np.nan)
+        keys = ["site", *(one.key for one in (*study.characteristics, *study.prompts))]
+        columns = {key: self._values.pop((key, None), blank) for key in keys}
+        participants = pd.DataFrame(
+            {
+                key: v if key in self._numeric else self._as_text(key, v)
+                for key, v in columns.items()
+            },
+            index=index,
+        )
+        visits = {}
+        for visit in study.visits:
+            items = study.items_at(visit.key)
+            days, language = (self._values.pop((key, visit.key), blank) for key in PER_VISIT)
+            answers = np.array([self._values.pop((key, visit.key), blank) for key in items])
+            # A row with neither a date nor an answer is a visit that did not happen.
+            held = ~(np.isnan(answers).all(axis=0) & np.isnan(days))
+            frame = pd.DataFrame(
+                answers.compress(held, axis=1).T, index=index[held], columns=items, copy=False
+            )
+            frame.insert(0, "language", self._as_text("language", language[held]))
+            frame.insert(0, "date", days[held].astype("datetime64[D]").astype("datetime64[s]"))
+            visits[visit.key] = frame
+        return Dataset(study, participants, visits)
+
+    def _as_text(self, key: str, positions: Floats) -> "pd.api.extensions.ExtensionArray":
+        texts = pd.array(self._texts.get(key, []), dtype="str")
+        return texts.take(np.nan_to_num(positions, nan=-1).astype(np.intp), allow_fill=True)

@@ -1,0 +1,275 @@
+"""From a file to a study's records."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from analysis.dataset import Dataset
+from analysis.files import rows
+from analysis.files.assembly import Assembly, Origin, Target, place_in
+from analysis.files.findings import Findings
+from analysis.files.headers import Headers, looks_identifying
+from analysis.files.layout import BY_MAPPING, PER_VISIT, Layout, lay_out
+from analysis.files.mapping import ColumnMap
+from analysis.files.options import ReadOptions
+from analysis.files.sources import Source, read_grids
+from analysis.files.table import Column, chosen, find_table
+from analysis.files.text import fold, listed, quoted
+from analysis.files.values import Values, check_shift
+from instruments.errors import InputError, Problem
+from instruments.study import Study
+
+NO_OPTIONS = ReadOptions()
+
+
+@dataclass(frozen=True)
+class ColumnUse:
+    """What a column was taken for. `field` is None if it was skipped."""
+
+    column: str
+    sheet: str
+    field: str | None
+    # None where each row names its visit, or the field belongs to no visit.
+    visit: str | None
+    identifying: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """With `problems`, the data set is only what could be read: show it, never store it."""
+
+    dataset: Dataset
+    notices: tuple[str, ...] = ()
+    problems: tuple[Problem, ...] = ()
+    columns: tuple[ColumnUse, ...] = ()
+    # The file had no participant column, so the codes are only the rows' numbers.
+    numbered: bool = False
+    _origins: Mapping[Target, Sequence[Origin]] = field(default_factory=dict, repr=False)
+
+    def has(self, field: str, visit: str | None = None) -> bool:
+        """Whether the file has a column for the field, so that a NaN there is a blank cell."""
+        return bool(self._origins.get((field, visit)) or self._origins.get((field, None)))
+
+    def place(self, code: str, field: str = "participant", visit: str | None = None) -> str:
+        """The file, row and column of a value; failing that, of the participant's code."""
+        person = self.dataset.participants.index.get_loc(code)
+        for target in (
+            (field, visit),
+            (field, None),
+            ("participant", visit),
+            ("participant", None),
+        ):
+            if isinstance(person, int) and (
+                found := place_in(self._origins.get(target, ()), person)
+            ):
+                return found
+        return f"participant {code}"
+
+
+def read_dataset(
+    source: Source, study: Study, options: ReadOptions = NO_OPTIONS, *, strict: bool = True
+) -> Reading:
+    """Read a data file. Problems raise `InputError`, or with `strict=False` are returned."""
+    findings = Findings()
+    try:
+        reading = _read(source, study, options, findings)
+    except InputError as error:
+        empty = Assembly(study, [], {}, findings).dataset()
+        reading = Reading(empty, tuple(findings.notices), tuple(error.problems))
+    if strict and reading.problems:
+        raise InputError(reading.problems)
+    return reading
+
+
+def find_layouts(
+    source: Source, study: Study, options: ReadOptions, headers: Headers, mapping: ColumnMap
+) -> tuple[list[Layout], list[Layout]]:
+    """The sheets that hold records, and those that do not."""
+
+    def merit(cells: Sequence[str]) -> int:
+        found = {
+            cell
+            for cell in cells
+            if cell and (fold(cell) in mapping.headers or headers.match(cell))
+        }
+        return len(found)
+
+    def worth(layout: Layout) -> tuple[int, int]:
+        items = {slot.field for slot in layout.slots} & study.items.keys()
+        return len(items), len(layout.table.rows) * len(layout.table.columns)
+
+    grids = chosen(read_grids(source, options.encoding), options.sheet)
+    layouts = [lay_out(find_table(grid, merit), study, headers, mapping) for grid in grids]
+    keyed = [
+        layout
+        for layout in layouts
+        if layout.column("participant")
+        and (
+            layout.refusals
+            or any(slot.field not in ("participant", "visit", *PER_VISIT) for slot in layout.slots)
+        )
+    ]
+    best = max(layouts, key=worth)
+    used = keyed if best in keyed else [best]
+    return used, [layout for layout in layouts if layout not in used]
+
+
+def _read(source: Source, study: Study, options: ReadOptions, findings: Findings) -> Reading:
+    headers, mapping = Headers(study), ColumnMap(options.mapping, study, findings)
+    findings.raise_any()
+    layouts, unused = find_layouts(source, study, options, headers, mapping)
+    mapping.check_used([layout.table for layout in layouts], findings)
+    uses = tuple(use for layout in layouts for use in _uses(layout, headers, mapping, findings))
+    _check_sheets(layouts, unused, study, findings)
+    people, values = rows.People(findings), Values(study, options, findings)
+    layouts = [_records(layout, study, headers, mapping, findings) for layout in layouts]
+    whose = [people.of(layout) for layout in layouts]
+    people.check_zeros()
+    assembly = Assembly(study, people.codes, values.texts, findings)
+    for layout, who in zip(layouts, whose, strict=True):
+        visits = rows.row_visits(layout, study, headers.visits, findings)
+        if not layout.column("participant") and len(np.unique(visits)) > 1:
+            cause = f"has rows from several visits but no participant column to pair them. Name it {BY_MAPPING}."
+            findings.refuse(layout.table.place(), cause)
+        _gather(
+            layout,
+            rows.blocks(layout, study, who, visits, findings),
+            study,
+            values,
+            assembly,
+            findings,
+        )
+    values.report()
+    assembly.check_dates()
+    _note_absent(study, assembly.origins, findings)
+    dataset = assembly.dataset()
+    numbered = not layouts[0].column("participant")
+    return Reading(
+        dataset, tuple(findings.notices), findings.problems, uses, numbered, dict(assembly.origins)
+    )
+
+
+def _uses(
+    layout: Layout, headers: Headers, mapping: ColumnMap, findings: Findings
+) -> list[ColumnUse]:
+    table, read = layout.table, {slot.column for slot in layout.slots}
+    layout.report(findings)
+    skipped = [column for column in table.columns if column not in read]
+    private = [column for column in skipped if looks_identifying(column.header)]
+    unknown = [
+        c
+        for c in skipped
+        if not (c in private or headers.is_derived(c.header) or mapping.fields_for(c, table))
+    ]
+    for kind, columns in (("unknown columns", unknown), ("columns that look identifying", private)):
+        if columns:
+            names = listed((f"{c.title} ({c.letter})" if c.name else c.title for c in columns), 200)
+            row = f", row {table.header_row}" if table.header_row else ""
+            findings.notice(f"{table.place()}{row}: skipped {kind}: {names}.")
+    uses = [(s.column, s.field, s.visit) for s in layout.slots] + [(c, None, None) for c in skipped]
+    return [
+        ColumnUse(column.name, table.sheet, key, visit, column in private)
+        for column, key, visit in sorted(uses, key=lambda use: use[0].number)
+    ]
+
+
+def _check_sheets(
+    used: Sequence[Layout], unused: Sequence[Layout], study: Study, findings: Findings
+) -> None:
+    table = used[0].table
+    if (
+        not any(slot.field in study.items for one in used for slot in one.slots)
+        and not findings.problems
+    ):
+        findings.refuse(
+            table.place(),
+            f"has no column for any item of the study {study.key}, such as {listed(study.items, 3)}. "
+            f"Its headers are {listed(quoted(c.name) for c in table.columns) or 'missing'}. Check "
+            f"the study (--study), or say what the columns hold {BY_MAPPING}.",
+        )
+        findings.raise_any()
+    if len(used) > 1:
+        findings.notice(
+            f"{table.file}: joined the sheets {listed(quoted(one.table.sheet) for one in used)}."
+        )
+    for other in unused:
+        if len({slot.field for slot in other.slots} & study.items.keys()) > 2:
+            cause = "holds answers too, but sheets can only be joined by a participant column. Add one, or read one sheet (--sheet)."
+            findings.refuse(other.table.place(), cause)
+    if not used[0].column("participant"):
+        findings.notice(f"{table.place()} has no participant column, so its rows were numbered.")
+    if not any(len(one.table.rows) for one in used):
+        findings.notice(f"{table.place()} has a header but no rows.")
+
+
+def _records(
+    layout: Layout, study: Study, headers: Headers, mapping: ColumnMap, findings: Findings
+) -> Layout:
+    """The layout with the mapping's recodings made, and only the rows that are records."""
+    visit = layout.column("visit")
+    slots = [
+        replace(s, column=mapping.recoded(s.column, layout.table, s.field)) for s in layout.slots
+    ]
+    layout = replace(layout, slots=slots)
+    recoded = layout.column("visit")
+    if (
+        visit
+        and recoded
+        and (dropped := visit.cells.where(bool) & ~recoded.cells.where(bool)).any()
+    ):
+        findings.notice(
+            f"{layout.table.place()}: left out {dropped.sum():,} row(s), as the mapping says."
+        )
+        layout = rows.only(layout, ~dropped)
+    layout = rows.without_notes(layout, study, headers.visits, findings)
+    table = layout.table
+    if (askew := np.isin(table.rows, list(table.misaligned))).any():
+        findings.refuse_rows(table, None, askew, lambda row: table.misaligned[int(table.rows[row])])
+        layout = rows.only(layout, ~askew)
+    return layout
+
+
+def _gather(
+    layout: Layout,
+    blocks: Sequence[rows.Block],
+    study: Study,
+    values: Values,
+    assembly: Assembly,
+    findings: Findings,
+) -> None:
+    table = layout.table
+    date_columns = [slot.column for slot in layout.slots if slot.field == "date"]
+    items: dict[str, list[tuple[str, Column]]] = defaultdict(list)
+    order = {visit.key: position for position, visit in enumerate(study.visits)}
+    for slot in sorted(layout.slots, key=lambda slot: order.get(slot.visit or "", -1)):
+        if slot.field == "participant":
+            for block in blocks:
+                for visit in {block.visit, None}:
+                    assembly.origins["participant", visit].append(Origin(table, slot.column, block))
+        elif slot.field != "visit":
+            column_values = values.read(table, slot.column, slot.field, date_columns)
+            for block in blocks:
+                assembly.add(table, slot, block, column_values)
+        if slot.field in study.items:
+            items[study.items[slot.field].key].append((slot.field, slot.column))
+    for key, columns in items.items():
+        check_shift(table, study.instruments[key], columns, findings)
+
+
+def _note_absent(
+    study: Study, origins: Mapping[Target, Sequence[Origin]], findings: Findings
+) -> None:
+    """A misspelt header loses an item, which changes scores, so absent items are named."""
+    for visit in study.visits:
+        if any(origins.get((key, visit.key)) for key in study.items_at(visit.key)):
+            absent = []
+            for instrument in study.instruments_at(visit.key):
+                keys = [key for key in instrument.item_keys if not origins.get((key, visit.key))]
+                if len(keys) < len(instrument.items):
+                    absent += keys
+                elif instrument.key not in visit.optional:
+                    absent.append(f"all of {instrument.name}")
+            if absent:
+                findings.notice(f"No column at {visit.key} for {listed(absent)}.")

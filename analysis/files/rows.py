@@ -1,0 +1,240 @@
+"""Whose each row is, and from which visit."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from analysis.files.answers import shown
+from analysis.files.findings import Findings
+from analysis.files.grid import Mask, Positions
+from analysis.files.headers import REPEAT_INSTANCE, REPEAT_INSTRUMENT
+from analysis.files.layout import BY_MAPPING, Layout
+from analysis.files.table import Column
+from analysis.files.text import is_missing, listed, number, plain, quoted
+from analysis.files.visits import VisitNames
+from instruments.identifiers import identifier_in
+from instruments.study import Study
+
+LONGEST_CODE = 64
+SUMMARY = re.compile(
+    r"((grand |sub ?)?totals?|sum|mean|average|median|sd|count|min|max|n ?= ?\d+):?", re.IGNORECASE
+)
+_NOT_A_CODE = re.compile(r"[#*]|(notes?|source|key|end)\b:?$", re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Rows of one table and visit in which no participant comes twice."""
+
+    rows: Positions
+    people: Positions
+    visit: str | None
+
+
+def filled(layout: Layout, study: Study) -> Mask:
+    """Rows with something in an item's column."""
+    found = np.zeros(len(layout.table.rows), dtype=bool)
+    for slot in layout.slots:
+        if slot.field in study.items:
+            found |= slot.column.cells.where(lambda text: not is_missing(text))
+    return found
+
+
+def without_notes(layout: Layout, study: Study, names: VisitNames, findings: Findings) -> Layout:
+    """The layout without totals, notes and subheadings, which are no one's record."""
+    table, code, visit = layout.table, layout.column("participant"), layout.column("visit")
+    if not len(table.rows):
+        return layout
+    answered = filled(layout, study)
+    unplaced = ~visit.shown().where(names.marker) if visit else np.ones(len(answered), dtype=bool)
+    first = (code or table.columns[0]).cells
+    skip = np.zeros(len(answered), dtype=bool)
+    if unplaced.any():
+        skip = first.where(SUMMARY.fullmatch)
+        blank = ~first.where(bool)
+        for column in table.columns[:4] if code and blank.any() else ():
+            skip |= blank & column.cells.where(SUMMARY.fullmatch)
+        spaces = first[int(answered.argmax())].count(" ")
+        if not answered.all():
+            skip |= ~answered & first.where(lambda t: t.count(" ") > spaces or _NOT_A_CODE.match(t))
+        if code and blank.any():
+            used = np.any([slot.column.cells.where(bool) for slot in layout.slots], axis=0)
+            skip |= ~used
+        # A second header row words each question, so none of its cells is a number or repeats.
+        under = [slot.column.cells for slot in layout.slots if slot.field in study.items]
+        skip[0] |= (
+            len(answered) > 1
+            and len(under) > 2
+            and all(
+                cells[0]
+                and number(cells[0]) is None
+                and (cells.codes == cells.codes[0]).sum() == 1
+                and number(cells[1] or "0") is not None
+                for cells in under
+            )
+            and not any(c.isdigit() for c in first[0])
+        )
+        skip &= unplaced
+    if not skip.any():
+        return layout
+    findings.notice(
+        f"{table.place()}: skipped rows that hold totals or notes: {listed(table.rows[skip])}."
+    )
+    return only(layout, ~skip)
+
+
+def only(layout: Layout, keep: Mask) -> Layout:
+    slots = [
+        replace(s, column=replace(s.column, cells=s.column.cells.take(keep))) for s in layout.slots
+    ]
+    return replace(layout, table=layout.table.take(keep), slots=slots)
+
+
+class People:
+    """Participants in the order they first appear. A code is the same in any case and spacing."""
+
+    def __init__(self, findings: Findings) -> None:
+        self.codes: list[str] = []
+        self._positions: dict[str, int] = {}
+        self._findings = findings
+
+    def of(self, layout: Layout) -> Positions:
+        """Each row's participant, or −1 where its code is refused."""
+        table, column = layout.table, layout.column("participant")
+        if column is None:
+            self.codes += [str(n) for n in range(1, len(table.rows) + 1)]
+            return np.arange(len(table.rows))
+        texts = column.cells.texts
+        refusals = _code_refusals(column)
+        found = np.full(len(texts), -1, dtype=np.intp)
+        for i in pd.unique(column.cells.codes).tolist():
+            if (text := texts[i]) not in refusals:
+                name = (
+                    text.lower()
+                    if text.isalnum() and text.isascii()
+                    else plain(text).replace(" ", "")
+                )
+                found[i] = position = self._positions.setdefault(name, len(self.codes))
+                if position == len(self.codes):
+                    self.codes.append(text)
+        people = found[column.cells.codes]
+        self._findings.refuse_rows(
+            table, column, people < 0, lambda row: refusals[column.cells[row]]
+        )
+        return people
+
+    def check_zeros(self) -> None:
+        padded = (code for code in self.codes if code[0] == "0")
+        if twins := [
+            f"{c} and {c.lstrip('0')}" for c in padded if c.lstrip("0") in self._positions
+        ]:
+            self._findings.notice(
+                f"Codes that differ only in leading zeros were read as different people: {listed(twins, 5)}."
+            )
+
+
+def _code_refusals(column: Column) -> dict[str, str]:
+    texts = column.cells.texts
+    # Most codes are short, printable and hold a digit, and those need no closer look.
+    odd = [
+        t for t in texts if not (t[-1:].isdigit() and len(t) <= LONGEST_CODE and t.isprintable())
+    ]
+    refusals = {}
+    for text in odd:
+        if is_missing(text) and not (text.isalpha() and text.upper() not in ("NA", "NAN", "NULL")):
+            refusals[text] = "has no participant code. Fill it in, or delete the row."
+        elif len(text) > LONGEST_CODE or not plain(text).isprintable():
+            refusals[text] = f"is not a code: one line of at most {LONGEST_CODE} characters."
+    # A long run of digits is a usual code, so only the other kinds of identifier count.
+    harmless = (None, identifier_in("0" * 8))
+    if identifier_in("\n".join(t for t in texts if len(t) > 8 or "@" in t)) not in harmless:
+        for text in texts:
+            if (kind := identifier_in(text)) not in harmless:
+                refusals[text] = f"looks like {kind}. Give each participant a study code instead."
+    return refusals
+
+
+def row_visits(layout: Layout, study: Study, names: VisitNames, findings: Findings) -> Positions:
+    """Each row's visit by its position in the study, or −1."""
+    table, column = layout.table, layout.column("visit")
+    if column is None:
+        return np.full(len(table.rows), -1)
+    cells, keys = column.shown(), [visit.key for visit in study.visits]
+    markers = {
+        t: names.marker(f"{n:g}" if (n := number(t)) is not None and n >= 0 else t)
+        for t in cells.texts
+    }
+    visits = names.resolve(filter(None, markers.values()))
+    found = {text: visits.get(marker or "") for text, marker in markers.items()}
+    if len(keys) == 1:
+        found[""] = keys[0]
+    guessed = [
+        f"{quoted(t)} as {v}"
+        for t, v in found.items()
+        if v and t and not names.is_own_name(markers[t] or "", v)
+    ]
+    if guessed:
+        findings.notice(f"{table.place()}: in {column.title}, read {listed(guessed)}.")
+    positions = np.array(
+        [keys.index(v) if (v := found[t]) else -1 for t in cells.texts], dtype=np.intp
+    )[cells.codes]
+    if (lost := positions < 0).any():
+        answered = filled(replace(layout, slots=[s for s in layout.slots if not s.visit]), study)
+        known = f"The study's visits are {listed(keys)}. Correct it, or say which it means {BY_MAPPING}."
+        findings.refuse_rows(
+            table,
+            column,
+            lost & answered,
+            lambda row: (
+                f"{shown(cells[row])} is not a visit. {known}"
+                if cells[row]
+                else f"names no visit. {known}"
+            ),
+        )
+        if others := [quoted(text) for text in cells.take(lost & ~answered).texts if text]:
+            findings.notice(
+                f"{table.place()}: {listed(others)} in {column.title} is no visit of the study. "
+                "Those rows have no answers; only what they say of the participant was read."
+            )
+    return positions
+
+
+def blocks(
+    layout: Layout, study: Study, people: Positions, visits: Positions, findings: Findings
+) -> list[Block]:
+    """Split the rows by visit, refusing those that repeat an earlier one."""
+    table, visit = layout.table, layout.column("visit")
+    parts = {"person": people, "visit": visits}
+    # REDCap gives each repeating form and each other event a row of its own.
+    repeats = (table.column(*REPEAT_INSTRUMENT), table.column(*REPEAT_INSTANCE))
+    parts |= {str(i): one.cells.codes.astype(np.intp) for i, one in enumerate(repeats) if one}
+    if visit:
+        parts["event"] = np.where(visits < 0, visit.cells.codes.astype(np.intp), -1)
+    rows = pd.DataFrame(parts)[people >= 0]
+    again = rows.duplicated()
+    if again.any():
+        firsts = rows.assign(row=rows.index).groupby(list(parts))["row"].transform("first")
+        code = layout.column("participant")
+
+        def cause(row: int) -> str:
+            at = f" at {study.visits[visits[row]].key}" if visits[row] >= 0 else ""
+            hint = (
+                ""
+                if visit
+                else f" If they are different visits, name the visit column {BY_MAPPING}."
+            )
+            who = quoted(code.cells[row]) if code else "it"
+            return f"duplicate row: {who}{at} is already in row {table.rows[firsts[row]]}. Keep one of the two.{hint}"
+
+        findings.refuse_rows(table, code, rows.index[again].to_numpy(), cause)
+    found: dict[int, list[Block]] = defaultdict(list)
+    for _, group in rows[~again].groupby(list(parts)[1:]):
+        positions = group.index.to_numpy()
+        at = int(visits[positions[0]])
+        found[at].append(
+            Block(positions, people[positions], study.visits[at].key if at >= 0 else None)
+        )
+    return [block for at in sorted(found) for block in found[at]]

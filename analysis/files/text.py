@@ -1,0 +1,65 @@
+"""What a cell's text means, however it was typed."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+
+_DASHES = str.maketrans(dict.fromkeys("−–—‐‑‒", "-") | dict.fromkeys("\u200b\u200e\u200f\ufeff"))
+_WORD = re.compile(r"\d+|[^\s\d!-/:-@\[-`{-~‘’“”·•…]+")
+_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,3})?", re.ASCII)
+_MISSING = {
+    *("", ".", "..", "...", "-", "--", "---", "?", "_", "\\n", "na", "n/a", "n.a.", "n.a", "<na>"),
+    *("nan", "nat", "null", "#n/a", "#null!", "nr", "nd", "nk", "unk", "ni", "nask", "asku"),
+    *("missing", "(missing)", "blank", "(blank)", "unknown", "not known", "not applicable"),
+    *("not answered", "unanswered", "no answer", "no response", "not asked", "not done"),
+    *("not recorded", "not available", "skipped", "refused", "declined", "prefer not to say"),
+}
+
+
+def plain(text: str) -> str:
+    """Lower case, with ordinary digits, dashes and single spaces."""
+    return " ".join(unicodedata.normalize("NFKC", text).translate(_DASHES).casefold().split())
+
+
+def words(text: str) -> list[str]:
+    """Runs of letters and runs of digits, the digits without leading zeros."""
+    found = _WORD.findall(plain(_CAMEL.sub(" ", text)))
+    return [word.lstrip("0") or "0" if word.isdigit() else word for word in found]
+
+
+def joined(parts: Iterable[str]) -> str:
+    # Numbers stay apart, so that "a1.1" is never "a11".
+    return re.sub(r"(?<!\d) | (?!\d)", "", " ".join(parts))
+
+
+@lru_cache(maxsize=20_000)
+def fold(text: str) -> str:
+    """A name without its case, spacing and punctuation."""
+    return joined(words(text))
+
+
+def is_missing(text: str) -> bool:
+    return len(text) < 20 and plain(text) in _MISSING
+
+
+def number(text: str) -> float | None:
+    """A number with either decimal mark and any kind of sign."""
+    text = re.sub(r"^([+-]) ", r"\1", plain(text).removeprefix("'"))
+    if not _NUMBER.fullmatch(text):
+        return None
+    value = float(text.replace(",", ".")) + 0.0
+    return value if math.isfinite(value) else None
+
+
+def quoted(text: str) -> str:
+    shown = "".join(c if c.isprintable() else " " for c in text[:60])
+    return f'"{shown}{"…" if len(text) > 60 else ""}"'
+
+
+def listed(names: Iterable[object], most: int = 12) -> str:
+    names = [str(name) for name in names]
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more

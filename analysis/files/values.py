@@ -1,0 +1,186 @@
+"""Whole columns as values. Each distinct text is interpreted once."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from datetime import date
+
+import numpy as np
+
+from analysis.files import dates
+from analysis.files.answers import (
+    BLANK,
+    ItemReader,
+    Meaning,
+    MissingCodes,
+    NumberReader,
+    OptionReader,
+    shown,
+)
+from analysis.files.findings import Findings
+from analysis.files.options import ReadOptions
+from analysis.files.table import Column, Table
+from analysis.files.text import is_missing, listed, number, plain, quoted
+from instruments import identifiers
+from instruments.graded import Floats
+from instruments.instrument import Instrument
+from instruments.study import Study
+
+LONGEST_TEXT = 1000
+_EPOCH = date(1970, 1, 1)
+_ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+# Fewer answers than this could lack the lowest box by chance.
+_MANY_ANSWERS = 80
+
+
+class Values:
+    """Every field becomes floats: dates count days, and texts are positions in `texts[field]`."""
+
+    def __init__(self, study: Study, options: ReadOptions, findings: Findings) -> None:
+        self._study, self._order, self._findings = study, options.dates, findings
+        self._missing = MissingCodes(options.missing)
+        self._characteristics = {one.key: one for one in study.characteristics}
+        self.texts: dict[str, list[str]] = defaultdict(list)
+        self.texts |= {one.key: list(one.options) for one in study.characteristics if one.options}
+        self._positions: dict[str, dict[str, int]] = defaultdict(dict)
+        self._remarks: dict[str, list[str]] = defaultdict(list)
+
+    def read(
+        self, table: Table, column: Column, key: str, date_columns: Sequence[Column]
+    ) -> Floats:
+        meaning = self._reader(table, column, key, date_columns)
+        meanings = [meaning(text) if text else BLANK for text in column.cells.texts]
+        codes = column.cells.codes
+        if any(refused := [bool(one.refusal) for one in meanings]):
+            rows = np.array(refused)[codes]
+            self._findings.refuse_rows(
+                table, column, rows, lambda row: meanings[codes[row]].refusal
+            )
+        for code, one in enumerate(meanings):
+            if one.remark and len(rows := np.flatnonzero(codes == code)):
+                where = f"row {table.rows[rows[0]]}" if len(rows) == 1 else f"{len(rows):,} rows"
+                text = quoted(column.cells.texts[code])
+                self._remarks[one.remark].append(f"{text} in {column.title} ({where})")
+        return np.array([one.value for one in meanings], dtype=np.float64)[codes]
+
+    def report(self) -> None:
+        for remark, places in self._remarks.items():
+            self._findings.notice(f"{remark}: {listed(places)}.")
+
+    def _reader(
+        self, table: Table, column: Column, key: str, date_columns: Sequence[Column]
+    ) -> Callable[[str], Meaning]:
+        if key in self._study.items:
+            return ItemReader(self._study.items[key], key, self._missing, column.labels)
+        if about := self._characteristics.get(key):
+            if about.options:
+                return OptionReader(about, self._missing, column.labels)
+            return NumberReader(about, self._missing, column.labels, column.cells.texts)
+        if key == "date":
+            return self._date_reader(table, column, date_columns)
+        return lambda text: self._text(key, column.labels.get(text, text))
+
+    def _text(self, key: str, text: str) -> Meaning:
+        # A site can be numbered 9 in a file where 9 marks a missing answer.
+        if is_missing(text) or (text in self._missing and not (key == "site" and text.isdigit())):
+            return BLANK
+        if len(text) > LONGEST_TEXT:
+            return Meaning(refusal=f"is longer than {LONGEST_TEXT:,} characters. Shorten it.")
+        if cause := identifiers.refusal(text):
+            return Meaning(refusal=cause)
+        # Sites and languages are names, the same in any case. A participant's words stay as given.
+        name = plain(text) if key in ("site", "language") else text
+        if name not in self._positions[key]:
+            self._positions[key][name] = len(self.texts[key])
+            self.texts[key].append(text)
+        return Meaning(self._positions[key][name])
+
+    def _readings(self, column: Column) -> dict[str, dates.Readings]:
+        texts = (text for text in column.cells.texts if not self._missing.blank(text))
+        return {text: dates.readings(text, self._study.time_zone) for text in texts}
+
+    def _date_reader(
+        self, table: Table, column: Column, others: Sequence[Column]
+    ) -> Callable[[str], Meaning]:
+        readings = self._readings(column)
+        orders = [self._order] if self._order else dates.possible_orders(readings.values())
+        if len(orders) > 1 and len(others) > 1:
+            pooled = dates.possible_orders(
+                r for one in others for r in self._readings(one).values()
+            )
+            orders = [order for order in orders if order in pooled] or orders
+        doubtful = [t for t, r in readings.items() if r and len({r[order] for order in orders}) > 1]
+        if doubtful:
+            choices = " or ".join(f"--dates {order} for {_ORDER_NAMES[order]}" for order in orders)
+            days = " or ".join(
+                f"{readings[doubtful[0]][order]:%d %B %Y}".lstrip("0") for order in orders
+            )
+            cause = f"{quoted(doubtful[0])} could be {days}, and no date settles it. Say which: {choices}."
+            row = int(column.cells.where(doubtful[0].__eq__).argmax())
+            self._findings.refuse(table.place(row, column), cause)
+            return lambda text: BLANK
+        if not self._order and dates.looks_half_swapped(readings.values()):
+            cause = (
+                "mixes real dates, none after the 12th, with text dates, all after it: a spreadsheet "
+                "has probably swapped day and month. Correct them or, if they are right, give --dates."
+            )
+            self._findings.refuse(table.place(None, column), cause)
+        # In a column that mixes orders, the rarer ones are named.
+        order = (
+            orders[0]
+            if orders
+            else max(dates.ORDERS, key=lambda o: sum(o in r for r in readings.values()))
+        )
+
+        def meaning(text: str) -> Meaning:
+            if (found := readings.get(text)) is None:
+                return BLANK
+            if day := found.get(order) or (
+                found.get("dmy") if found.get("dmy") == found.get("mdy") else None
+            ):
+                return Meaning((day - _EPOCH).days)
+            how = f" with the {_ORDER_NAMES[order]}, as this column is read" if found else ""
+            return Meaning(refusal=f"{shown(text)} is not a date{how}. Write it as year-month-day.")
+
+        return meaning
+
+
+def check_shift(
+    table: Table, instrument: Instrument, columns: Sequence[tuple[str, Column]], findings: Findings
+) -> None:
+    """Name an instrument whose boxes were counted from 1 instead of 0, or the reverse."""
+    ranges = {(min(values := instrument.options_of(key).values), max(values)) for key, _ in columns}
+    if len(ranges) != 1 or any(
+        not re.fullmatch(r"[\d\W]*", t)
+        for _, c in columns
+        for t in c.labels.values()
+        if not is_missing(t)
+    ):
+        return
+    ((low, high),) = ranges
+    seen = {number(text) for _, column in columns for text in column.cells.texts}
+    step = (
+        1
+        if high + 1 in seen and low not in seen
+        else -1
+        if low - 1 in seen and high not in seen
+        else 0
+    )
+    if (
+        step
+        and low + min(step, 0) == 0
+        and (len(columns) > 3 or instrument.options_of(columns[0][0]).labels)
+    ):
+        findings.refuse(
+            table.place(),
+            f"{instrument.name} looks coded {low + step} to {high + step}, but it runs from {low} to "
+            f"{high}: the file has {high + 1 if step > 0 else low - 1} and never {low if step > 0 else high}. "
+            f"{'Take 1 from' if step > 0 else 'Add 1 to'} every answer, or recode it in a mapping (--map).",
+        )
+    elif low == 0 and high < 7 and 0 not in seen and 1 in seen and len(columns) > 3:
+        answers = sum(int(column.cells.where(number).sum()) for _, column in columns)
+        if answers >= _MANY_ANSWERS:
+            findings.notice(
+                f"None of the {answers:,} answers to {instrument.name} is 0. Check that it is coded "
+                f"0 to {high}, not 1 to {high + 1}."
+            )

@@ -1,0 +1,77 @@
+"""The names that people give to visits, in a column's cells or at the end of its header."""
+
+import re
+from collections.abc import Iterable
+
+from analysis.files.text import fold, joined, words
+from instruments.study import Study
+
+_FIRST = {"baseline", "base", "bl", "b", "pre", "preop", "pretest", "before", "initial", "first"}
+_FIRST |= {"test", "pretreatment", "1st", "x"}
+_SECOND = {"followup", "fu", "fup", "f", "post", "postop", "posttest", "after", "retest", "second"}
+_SECOND |= {"final", "review", "posttreatment", "2nd", "y", "followup1", "fu1"}
+_NUMBERED = re.compile(r"(?:t|v|tp|time|timepoint|visit|wave|event|session|occasion|)(\d)")
+_DAYS = {"d": 1, "day": 1, "w": 7, "wk": 7, "week": 7, "m": 30, "mo": 30, "month": 30, "year": 365}
+_TIMED = re.compile(r"(?:([a-z]+)(\d{1,3})|(\d{1,3})([a-z]+?)s?)(?:followup|fu)?")
+_ARM = re.compile(r"_arm_\d+[a-z]?$|\s*\(arm \d+.*\)$", re.IGNORECASE)
+
+
+class VisitNames:
+    def __init__(self, study: Study) -> None:
+        self._study = study
+        self._keys = [visit.key for visit in study.visits]
+        self._named = dict.fromkeys(_FIRST, self._keys[0])
+        # With more visits than two, "post" could be any of the later ones.
+        if len(self._keys) == 2:
+            self._named |= dict.fromkeys(_SECOND, self._keys[1])
+        self._named |= {fold(visit.label): visit.key for visit in study.visits}
+        self._named |= {fold(key): key for key in self._keys}
+
+    def marker(self, text: str) -> str | None:
+        """The text in standard form, if it is a way of naming a visit."""
+        text = _ARM.sub("", text)
+        # In "Visit 2 (follow-up)" the name says more than the number.
+        parts = [text, *re.split(r"[():]| - ", text)]
+        found = [marker for part in parts if (marker := self.marker_in(words(part)))]
+        return next((m for m in found if m in self._named), found[0] if found else None)
+
+    def marker_in(self, parts: list[str]) -> str | None:
+        if len(parts) > 2 and parts[-2] == "arm":
+            parts = parts[:-2]
+        name = joined(parts)
+        for short in (name, re.sub(r"^at|(visit|assessment|data|scores)$", "", name)):
+            if short in self._named or _NUMBERED.fullmatch(short) or _days(short) is not None:
+                return short
+        return None
+
+    def resolve(self, markers: Iterable[str], *, from_zero: bool = False) -> dict[str, str]:
+        """Each marker's visit, where it has one. T1 is the first visit unless there is a T0."""
+        markers = set(markers)
+        found = {marker: self._named[marker] for marker in markers & self._named.keys()}
+        rest = markers - found.keys()
+        numbers = {m: int(match[1]) for m in rest if (match := _NUMBERED.fullmatch(m))}
+        start = 0 if 0 in numbers.values() or (from_zero and 1 in numbers.values()) else 1
+        found |= {
+            m: self._keys[n - start] for m, n in numbers.items() if n - start < len(self._keys)
+        }
+        times = {m: days for m in rest - numbers.keys() if (days := _days(m)) is not None}
+        for marker, days in times.items():
+            inside = [
+                v.key for v in self._study.visits if v.window and v.window[0] <= days <= v.window[1]
+            ]
+            if days == 0 or len(inside) == 1:
+                found[marker] = inside[0] if days else self._keys[0]
+            elif len(self._keys) == 2 and not self._study.visits[1].window:
+                if set(times.values()) <= {0, days}:
+                    found[marker] = self._keys[1]
+        return found
+
+    def is_own_name(self, marker: str, key: str) -> bool:
+        return marker in (fold(key), fold(self._study.visit(key).label))
+
+
+def _days(name: str) -> int | None:
+    found = _TIMED.fullmatch(name)
+    if found and (unit := found[1] or found[4]) in _DAYS:
+        return _DAYS[unit] * int(found[2] or found[3])
+    return None

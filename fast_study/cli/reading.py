@@ -1,0 +1,55 @@
+"""The flags that say how to read a data file, shared by the commands that take one."""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from instruments.errors import InputError
+
+if TYPE_CHECKING:
+    from analysis.files import Reading, ReadOptions
+    from instruments.study import Study
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reading the data file")
+    group.add_argument("--map", type=Path, metavar="F", help="a table of column, field, visit")
+    group.add_argument(
+        "--missing",
+        action="append",
+        default=[],
+        metavar="CODES",
+        help="codes that mean no answer, such as '9,999,*' or --missing=-9,-99",
+    )
+    group.add_argument(
+        "--dates",
+        choices=("dmy", "mdy", "ymd"),
+        help="the order of day, month and year, where the dates do not show it",
+    )
+    group.add_argument("--encoding", metavar="NAME", help="such as big5; by default, detected")
+    group.add_argument("--sheet", metavar="NAME", help="read only this sheet of a workbook")
+
+
+def options(args: argparse.Namespace) -> "ReadOptions":
+    from analysis.files import ReadOptions, read_mapping
+
+    return ReadOptions(
+        mapping=read_mapping(args.map) if args.map else (),
+        missing=[code.strip() for codes in args.missing for code in codes.split(",")],
+        dates=args.dates,
+        encoding=args.encoding,
+        sheet=args.sheet,
+    )
+
+
+def read(path: Path, study: "Study", args: argparse.Namespace) -> "Reading":
+    """Notices are printed even when the file is refused, as they often hold the cause."""
+    from analysis.files import read_dataset
+
+    reading = read_dataset(path, study, options(args), strict=False)
+    for notice in reading.notices:
+        print(f"Note: {notice}", file=sys.stderr)
+    if reading.problems:
+        raise InputError(reading.problems)
+    return reading
