@@ -54,11 +54,11 @@ def without_fit(reason: str, n: int, items: Sequence[str]) -> dict[str, Estimate
 
 def correlate(rows: Floats, items: Sequence[str]) -> Polychorics:
     if len(items) < FEWEST_ITEMS:
-        raise NoEstimate(f"A factor model needs at least {FEWEST_ITEMS} items")
+        raise NoEstimate(f"A factor model needs at least {FEWEST_ITEMS} items.")
     if len(rows) < (needed := max(FEWEST_PEOPLE, len(items) + 1)):
         raise NoEstimate(
             f"A factor model needs at least {needed} people who answered every item, "
-            f"not {len(rows)}"
+            f"not {len(rows)}."
         )
     return polychorics(rows, items)
 
@@ -70,7 +70,7 @@ def solve(pairs: Polychorics, second_factor: Mask | None = None) -> Solution:
     factor = np.zeros(len(parameters), dtype=bool)
     if second_factor is not None:
         if min(second_factor.sum(), (~second_factor).sum()) < 2:
-            raise NoEstimate("Each of the two factors needs at least 2 items")
+            raise NoEstimate("Each of the two factors needs at least 2 items.")
         factor, parameters = second_factor, np.append(parameters, 0.7)
     across = factor[pairs.first] != factor[pairs.second]
     weights = pairs.variances**-0.5
@@ -97,7 +97,7 @@ def solve(pairs: Polychorics, second_factor: Mask | None = None) -> Solution:
         else:
             damping *= 10
     if np.abs(step).max() > 1e-6 or np.abs(parameters).max() > 3 or np.linalg.cond(normal) > 1e10:
-        raise NoEstimate("The factor model did not converge")
+        raise NoEstimate("The factor model did not converge.")
 
     # A factor's direction is arbitrary: turn each to run with most of its items.
     for members in (np.flatnonzero(~factor), np.flatnonzero(factor)):
@@ -145,7 +145,7 @@ def _indices(
         found["cfi"] = Estimate(1 - excess / max(excess, baseline - count), n)
         found["tli"] = Estimate(1 - (chi2 / df - 1) / (baseline / count - 1), n)
     else:
-        found["cfi"] = found["tli"] = Estimate.missing("The items are unrelated", n)
+        found["cfi"] = found["tli"] = Estimate.missing("The items are unrelated.", n)
     return {name: found[name] for name in INDICES}
 
 

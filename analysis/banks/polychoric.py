@@ -83,11 +83,11 @@ def polychorics(answers: Floats, items: Sequence[str]) -> Polychorics:
     codes = np.array([ranked(column) for column in np.ascontiguousarray(answers.T)])
     counts = codes.max(axis=1) + 1
     if counts.min() < 2:
-        raise NoEstimate(f"Everyone gave the same answer to {items[counts.argmin()]}")
+        raise NoEstimate(f"Everyone gave the same answer to {items[counts.argmin()]}.")
     if counts.max() > MOST_CATEGORIES:
         raise NoEstimate(
             f"{items[counts.argmax()]} has more than {MOST_CATEGORIES} different answers, "
-            "too many for an ordinal model"
+            "too many for an ordinal model."
         )
     (size, n), width = codes.shape, int(counts.max())
     first, second = np.triu_indices(size, 1)
@@ -100,7 +100,7 @@ def polychorics(answers: Floats, items: Sequence[str]) -> Polychorics:
     rho = _maximise(_without_lone_zero(tables, two_by_two), cuts[first], cuts[second])
     if np.abs(rho).max() > HIGHEST - 1e-6:
         pair = np.abs(rho).argmax()
-        raise NoEstimate(f"{items[first[pair]]} and {items[second[pair]]} correlate perfectly")
+        raise NoEstimate(f"{items[first[pair]]} and {items[second[pair]]} correlate perfectly.")
 
     shares = tables / n
     probability, slope, _ = _cells(rho, cuts[first], cuts[second])
