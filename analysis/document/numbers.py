@@ -1,5 +1,6 @@
 """Numbers as a journal prints them. Rounding happens here and nowhere earlier."""
 
+import re
 from collections.abc import Iterable
 from decimal import ROUND_HALF_UP, Context, Decimal
 
@@ -51,6 +52,11 @@ def listed(words: Iterable[str], joiner: str = "and") -> str:
     """ "A, B and C"."""
     *most, last = list(words) or [""]
     return f"{', '.join(most)} {joiner} {last}" if most else last
+
+
+def lower(label: str) -> str:
+    """A label for the middle of a sentence. An abbreviation keeps its capitals."""
+    return label[0].lower() + label[1:] if re.match(r"[A-Z][a-z]+\b", label) else label
 
 
 def sentence(text: str) -> str:

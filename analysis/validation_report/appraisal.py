@@ -43,19 +43,21 @@ def plan_doubt(f: Findings) -> str:
     """Why the hypotheses may not count as stated in advance, or ""."""
     plan = f.provenance.plan
     if plan is None:
-        return "Nothing records when the hypotheses were stated, so this report cannot show that it was in advance."
+        return "Nothing records that the hypotheses were stated before the results were seen."
     if plan.locked_at is None:
-        return (
-            "The analysis plan is not locked, so the hypotheses cannot count as stated in advance."
-        )
+        return "The plan is not locked, so the hypotheses do not count as stated in advance."
     if not plan.before_first_report:
-        return "The plan was locked after a report had been made, so results may have shaped the hypotheses."
+        return "The plan was locked after a report was made, so results may have shaped it."
     return "The plan was amended after it was locked." * bool(plan.amendments)
 
 
 def tally(f: Findings, kind: str = "") -> tuple[int, int, int]:
-    """How many hypotheses held, could be tested, and were stated."""
-    outcomes = [h["outcome"] for h in f.extra("hypotheses") or () if kind in ("", h["property"])]
+    """How many hypotheses held, could be tested and were stated: all, or the target's of a kind."""
+    outcomes = [
+        one["outcome"]
+        for one in f.extra("hypotheses") or ()
+        if not kind or (one["property"], one["scale"]) == (kind, f.target)
+    ]
     return outcomes.count("held"), len(outcomes) - outcomes.count("not testable"), len(outcomes)
 
 
@@ -102,8 +104,9 @@ def _cosmin(f: Findings) -> Iterator[Block | str]:
     properties, ratings = f.extra("cosmin", "properties"), f.extra("cosmin", "ratings")
     own = ratings[f.target]
     yield (
-        f"{ref('cosmin')} rates this study’s results against COSMIN’s criteria for good measurement "
-        "properties. It does not rate the study’s risk of bias, or grade the evidence."
+        f"{ref('cosmin')} rates this study’s results against COSMIN’s criteria for good "
+        "measurement properties. It does not rate the study’s risk of bias, or grade the "
+        "evidence."
     )
     rows: Rows = [
         [one["label"], one["criterion"], judged(rated["rating"]), rated["reason"]]

@@ -47,7 +47,7 @@ def _responsiveness(f: Findings) -> Iterator[Block | str]:
     )
     text += f.has(rho) * (
         f"The correlation of that change with {f.anchor_name(f.target)} was {f.band(rho)} "
-        f"(ρ\xa0=\xa0{f.inline(rho)}). "
+        f"({f.rho(rho, ci=True)}). "
     )
     text += f.has(auc) * (
         f"For telling those who improved ({f.group(f.target, 'improved')}) from the rest, the "
@@ -55,7 +55,7 @@ def _responsiveness(f: Findings) -> Iterator[Block | str]:
     )
     if not f.plan.anchor_for(f.target):
         text += "With no anchor, these figures describe change but do not show responsiveness."
-    yield text.strip()
+    yield text.strip() + f.thin(rho if f.has(rho) else mean)
     names = {"mean_change": "Mean change", "effect_size": "Effect size", "srm": "SRM"}
     rows: Rows = [
         [f.heading(s), f.n(f"mean_change/{s}"), *(f.cell(f"{kind}/{s}") for kind in names)]
@@ -139,7 +139,7 @@ def _discrimination(f: Findings) -> Iterator[Block | str]:
         yield f"ROC analysis: {reason[0].lower()}{reason[1:]}"
         return
     rows: Rows = []
-    plots = []
+    plots = {}
     for scale in scales:
         auc, cut = f"auc/{scale}", f"mic_roc/{scale}"
         counts = [number_cell(f[auc].details.get(name), 0) for name in ("improved", "others")]
@@ -160,20 +160,14 @@ def _discrimination(f: Findings) -> Iterator[Block | str]:
             axes = (
                 Axis(label, (0, 1), margin=0.02) for label in ("1 − specificity", "Sensitivity")
             )
-            plots.append(Plot(next(axes), next(axes), marks, f.name(scale), f"AUC {f.figure(auc)}"))
+            plots[scale] = Plot(next(axes), next(axes), marks, f.name(scale), f"AUC {f.figure(auc)}")
     columns = [SCALE, N, *map(Column, ("Improved", "Not improved", "AUC (95% CI)"))]
     columns += [Column(c, group="Best cut-off") for c in ("Change", "Sensitivity", "Specificity")]
     note = "Sensitivity and specificity are optimistic: the cut-off was chosen in this same sample."
     yield Table("auc", "Telling the improved from the rest", columns, rows, [note])
     alt = "ROC curves of change in each scale for telling the improved from the rest."
-    yield from parts.grid(
-        "roc", "ROC curves of change, for the improved against the rest.", alt, plots
-    )
-
-
-def error_exceeds_mic(f: Findings) -> bool:
-    mdc, mic = f[f"mdc95/{f.target}"].value, f[principal(f, f.target)].value
-    return mdc is not None and mic is not None and mdc >= abs(mic)
+    captions = ("ROC analysis of change in ", ", for the improved against the rest.")
+    yield from parts.by_scale(f, "roc", captions, alt, plots)
 
 
 def _important_change(f: Findings) -> Iterator[Block | str]:
@@ -181,51 +175,57 @@ def _important_change(f: Findings) -> Iterator[Block | str]:
         yield reason
         return
     mic, mdc = principal(f, f.target), f"mdc95/{f.target}"
-    if not f.has(mic):
-        yield (
+    size, error = f[mic].value, f[mdc].value
+    if size is None:
+        text = (
             f"No anchor-based minimal important change (MIC) can be given for {f.subject}. "
-            f"{f.reason(mic)} Half an SD describes the spread of scores, not what matters to patients."
+            f"{f.reason(mic)} Half an SD describes the spread of scores, not what matters to people."
         )
     else:
         text = (
             f"The minimal important change (MIC) of {f.subject} was {f.value(mic)} points by the "
-            f"{_IN_WORDS[mic.partition('/')[0]]} method ({ref('mic')}). "
+            f"{_IN_WORDS[mic.partition('/')[0]]} method ({ref('mic')}).{f.thin(mic)}"
         )
         if doubt := f[mic].details.get("doubt"):
-            text += f"It should not be relied on. {doubt} "
-        if error_exceeds_mic(f):
+            text += f" It should not be relied on. {doubt}"
+        elif error is not None and error >= abs(size):
             text += (
-                f"It does not exceed the MDC95 of {f.value(mdc)}, so in one person a change of "
-                "that size cannot be told from measurement error."
+                f" Its size does not exceed the MDC95 of {f.value(mdc)}, so in one person such a "
+                "change cannot be told from measurement error."
             )
-        elif f.has(mdc):
-            text += f"It exceeds the MDC95 of {f.value(mdc)}."
-        yield text.strip()
+        elif error is not None:
+            text += f" Its size exceeds the MDC95 of {f.value(mdc)}."
+    others = any(True for _ in thresholds(f, "mic-comparators", "", f.scales[1:]))
+    yield text + f" The comparators’ figures are in {ref('mic-comparators')}." * others
+    yield from thresholds(f, "mic", f.subject, f.scales[:1])
+    yield from _responders(f)
+
+
+def thresholds(f: Findings, key: str, of: str, scales: tuple[str, ...]) -> Iterator[Block]:
+    """Each method's MIC. A scale with none from its anchor has one row that says why."""
     groups: dict[str, Rows] = {}
-    for scale in f.scales:
-        keys = {f"{kind}/{scale}": label for kind, label in METHODS.items()}
+    for scale in scales:
+        chosen = f.extra("principal_mic", scale)
+        labels = METHODS if chosen else {"mic_adjusted": "Anchor-based", "half_sd": "Half an SD"}
         groups[f.name(scale)] = [
             [
-                Cell(label, strong=key == f.extra("principal_mic", scale)),
-                f.n(key),
-                f.cell(key),
-                Cell("Not anchor-based", tone="muted")
-                if key.startswith("half")
-                else f.verdict(key),
+                Cell(label, strong=one == chosen),
+                f.n(one),
+                f.cell(one),
+                Cell("Not anchor-based", tone="muted") if kind == "half_sd" else f.verdict(one),
             ]
-            for key, label in keys.items()
-            if f.applies(key)
+            for kind, label in labels.items()
+            if f.applies(one := f"{kind}/{scale}")
         ]
     columns = [Column("Method", "left"), N, Column("Points (95% CI)"), Column("Verdict", "left")]
-    note = any(f.extra("principal_mic", scale) for scale in f.scales) * (
+    notes = [
         "The method in bold gives the MIC used elsewhere in this report. An anchor-based MIC has "
-        "the sign of the raw change and a bootstrap interval; it is untrustworthy when change "
-        f"correlates under {bands.USABLE_ANCHOR:.2f} with the anchor."
-    )
-    yield Table(
-        "mic", "Minimal important change", columns, parts.grouped(groups), [note] * bool(note)
-    )
-    yield from _responders(f)
+        "the sign of the raw change and a bootstrap interval. The anchor is adequate when change "
+        f"correlates with it by {bands.USABLE_ANCHOR:.2f} or more in size."
+    ] * any(f.extra("principal_mic", scale) for scale in scales)
+    if any(f.has(f"{kind}/{scale}") for scale in scales for kind in METHODS):
+        rows = groups[f.subject] if scales == (f.target,) else parts.grouped(groups)
+        yield Table(key, f"Minimal important change of {of}", columns, rows, notes)
 
 
 _IN_WORDS = {

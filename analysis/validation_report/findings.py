@@ -11,8 +11,10 @@ from analysis.document import Cell, Tone
 from analysis.document.numbers import (
     DASH,
     count_cell,
+    counted,
     interval,
     listed,
+    lower,
     number,
     p_cell,
     percent,
@@ -43,9 +45,13 @@ _BANDS = {
     **dict.fromkeys(("inter_rater", "intra_rater"), bands.ICC),
 }
 _WARNINGS = {"poor", "low", "weak", "not acceptable", "untrustworthy", "drop", "present", "revise"}
-# Where COSMIN draws its line for coefficients.
-_SUFFICIENT = 0.7
+# Where COSMIN draws its line for these coefficients.
+_SUFFICIENT, _RATED = 0.7, ("alpha", "icc", "criterion", "auc")
 _MONTHS = "January February March April May June July August September October November December"
+
+
+def _shown(value: float, digits: int) -> float:
+    return float(number(value, digits).replace("−", "-").replace(",", ""))
 
 
 class Findings:
@@ -99,9 +105,8 @@ class Findings:
         return 2 if high - low <= 20 else 1
 
     def at(self, visit: Visit) -> str:
-        """ "at baseline", "before surgery", or "at the visit “Test”" for a label of another kind."""
-        label = visit.label
-        small = label[:1].lower() + label[1:] if label[1:] == label[1:].lower() else label
+        """When a visit was: "at baseline", "before surgery", or else "at the visit “Clinic”"."""
+        label, small = visit.label, lower(visit.label)
         if re.match(r"(before|after|at|on|during) |\w+ \w+ (before|after) ", small):
             return small
         times = (
@@ -130,31 +135,62 @@ class Findings:
         return {point: options.label(value) for value, point in points.items()}
 
     def group(self, scale_id: str, name: str) -> str:
-        """The answers that make a group such as `stable`: "GROC −3 to +3"."""
+        """The anchor and its answers: "GROC −3 to +3"."""
+        answers = self.answers(scale_id, name)
+        rated = " rated" * answers.startswith("“")
+        return answers and f"{self.anchor_name(scale_id)}{rated} {answers}"
+
+    def answers(self, scale_id: str, name: str) -> str:
+        """The anchor's answers that make a group such as `stable`."""
         anchor = self.plan.anchor_for(scale_id)
         if not anchor or not (values := sorted(getattr(anchor, name))):
             return ""
         labels, signed = self.anchor_labels(anchor.scale), self.limits(anchor.scale)[0] < 0
         shown = [plain(value, signed=signed) for value in values]
         if len(values) <= 3 and all(value in labels for value in values):
-            answers = listed((f"“{labels[value]}”" for value in values), "or")
-        elif len(values) > 2 and values == [values[0] + i for i in range(len(values))]:
-            answers = f"{shown[0]}\xa0to\xa0{shown[-1]}"
-        else:
-            answers = listed(shown, "or")
-        return f"{self.name(anchor.scale)} {answers}"
+            return listed((f"“{labels[value]}”" for value in values), "or")
+        if len(values) > 2 and values == [values[0] + i for i in range(len(values))]:
+            return f"{shown[0]}\xa0to\xa0{shown[-1]}"
+        return listed(shown, "or")
+
+    def few(self, key: str) -> bool:
+        """Whether a figure rests on too few people to be rated."""
+        return bool(self[key].n < self.extra("cosmin", "fewest"))
+
+    def thin(self, key: str) -> str:
+        """What follows a sentence about a figure from very few people."""
+        if not (self.has(key) and self.few(key)):
+            return ""
+        return f" With only {counted(self[key].n, 'participant')}, this supports no conclusion."
+
+    def sign(self, key: str) -> str:
+        """What needs saying about the direction of a correlation between two scales."""
+        kind, scale, *_ = [*key.split("/"), ""]
+        if kind not in ("criterion", "anchor_rho", "change_rho") or not (rho := self[key].value):
+            return ""
+        anchor = self.plan.anchor_for(scale) if kind == "anchor_rho" else None
+        other = anchor.scale if anchor else self.target
+        if self.design.direction(scale) * self.design.direction(other) * rho < 0:
+            return "in the unexpected direction"
+        return "negative as expected" * (rho < 0)
+
+    def rho(self, key: str, *, ci: bool = False) -> str:
+        """A correlation for a sentence's brackets."""
+        shown = self.inline(key) if ci else self.value(key)
+        return ", ".join(filter(None, (f"ρ\xa0=\xa0{shown}", self.sign(key))))
 
     def _digits(self, key: str) -> int:
         kind, scale_id, *_ = [*key.split("/"), ""]
         if _IN_POINTS.fullmatch(kind):
             return self.decimals(scale_id if scale_id in self.study.scales else self.target)
-        return 3 if kind == "cfa" else 2
+        return 3 if kind in ("cfi", "tli", "rmsea", "srmr") else 2
 
     def _side(self, key: str, value: float) -> object:
         """Every verdict that a value would get."""
-        banded = _BANDS.get(key.partition("/")[0])
+        banded = _BANDS.get(kind := key.partition("/")[0])
+        sufficient = kind in _RATED and abs(value) >= _SUFFICIENT
         tested = [one.holds(value) for one in self.plan.hypotheses if one.estimate == key]
-        return banded and banded.verdict(value), abs(value) >= _SUFFICIENT, tested
+        return banded and banded.verdict(value), sufficient, tested
 
     def value(self, key: str) -> str:
         """With more decimals where the usual ones would put it on the wrong side of a limit."""
@@ -164,7 +200,7 @@ class Findings:
             return percent(value, 1)
         digits = self._digits(key)
         side = self._side(key, round(value, 9))
-        while digits < 5 and self._side(key, round(value, digits)) != side:
+        while digits < 5 and self._side(key, _shown(value, digits)) != side:
             digits += 1
         return number(value, digits)
 
@@ -185,8 +221,13 @@ class Findings:
 
     def reason(self, key: str) -> str:
         """Without the count, which a table shows anyway, so that one footnote serves many cells."""
-        too_few = r"^(Too few [^:]*): .*, where it takes (.*?)\.?$"
-        return sentence(re.sub(too_few, r"\1 (it takes \2)", self[key].reason))
+        reason = self[key].reason
+        if self.applies(key) and not self.extra("flow", "enrolled") and not self[key].n:
+            return "There are no participants."
+        too_few = r"^(Too few [^:]*): [\d,]+, where it takes (at least [\d,]+)\.?$"
+        reason = re.sub(too_few, r"\1 (\2 needed)", reason)
+        classes = r"^Too few participants: .* did not, where it takes (\d+) of each"
+        return sentence(re.sub(classes, r"Fewer than \1 improved, or fewer than \1 did not", reason))
 
     def cell(self, key: str, *, ci: bool = True) -> Cell:
         estimate = self[key]
@@ -195,7 +236,10 @@ class Findings:
         if not ci:
             return Cell(self.value(key), estimate.value)
         limits = tuple(zip(("lower limit", "upper limit"), estimate.ci or (), strict=False))
-        return Cell(self.figure(key), estimate.value, limits, estimate.details.get("note", ""))
+        note = estimate.details.get("note", "")
+        if estimate.value < 0 and re.match(r"(icc|alpha|int.._rater)", key):
+            note = f"A negative coefficient means no reliability at all. {note}".strip()
+        return Cell(self.figure(key), estimate.value, limits, note)
 
     def n(self, key: str) -> Cell:
         return count_cell(self[key].n) if self.applies(key) else Cell(DASH)
@@ -207,7 +251,10 @@ class Findings:
         # A sound anchor does not make a MIC from a handful of people trustworthy.
         band = {"trustworthy": "anchor adequate"}.get(self.band(key), self.band(key))
         tone: Tone = "caution" if band in _WARNINGS else "plain"
-        return Cell(band[:1].upper() + band[1:], tone=tone, note=self[key].details.get("doubt", ""))
+        note = self[key].details.get("doubt", "")
+        if self.sign(key).startswith("in the"):
+            tone, note = "caution", "The correlation is in the unexpected direction."
+        return Cell(band[:1].upper() + band[1:], tone=tone, note=note)
 
     def p(self, key: str) -> list[Cell]:
         """The raw p, and Holm's beside it."""

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from analysis.document import Block, Bullets, Cell, Column, Paragraph, Section, Table, ref
 from analysis.document.numbers import count_cell, counted, listed, percent
+from analysis.document.numbers import lower
 from analysis.validation_report import parts
 from analysis.validation_report.findings import Findings
 from analysis.validation_report.parts import SCALE, Rows, section
@@ -55,7 +56,7 @@ def _design(f: Findings, cite: References) -> Iterator[Block | str]:
     rules = [
         f"{name} criteria: {'; '.join(labels)}."
         for kind, name in (("include", "Inclusion"), ("exclude", "Exclusion"))
-        if (labels := [parts.lower(one.label) for one in study.eligibility if one.kind == kind])
+        if (labels := [lower(one.label) for one in study.eligibility if one.kind == kind])
     ]
     if rules:
         yield Paragraph(" ".join(rules), lead="Eligibility.")
@@ -67,7 +68,7 @@ def _design(f: Findings, cite: References) -> Iterator[Block | str]:
 def _scoring(f: Findings) -> str:
     text = (
         f"Scores were worked out from the answered items as {ref('measures')} shows, with any "
-        "reversed items turned round first. With fewer answers than it lists, the score was missing."
+        "reversed items turned round first. With fewer answers than needed, the score was missing."
     )
     rule = f.study.invalid
     if not rule.on:
@@ -98,7 +99,7 @@ def _measures(f: Findings) -> Table:
         method = "Sum" if method == _SCORING["sum"] and scale.needed == items else method
         row = [f.heading(key), role, instrument.version, count_cell(items), needed, method]
         rows.append([*row, f.range_of(key), scale.higher_is.capitalize()])
-    columns = [SCALE, Column("Role", "left"), Column("Version"), Column("Items"), Column("Needed")]
+    columns = [SCALE, Column("Role", "left"), Column("Version"), Column("Items"), Column("Answers needed")]
     columns += [Column("Score", "left"), Column("Range"), Column("Higher is", "left")]
     used = dict.fromkeys(f.study.scales[key][0].key for key in roles)
     named = [one for key in used if (one := f.study.instruments[key]).name != one.title]
@@ -109,19 +110,20 @@ def _measures(f: Findings) -> Table:
 def _anchors(f: Findings) -> Iterator[Block]:
     names = ("stable", "narrowly_stable", "improved", "minimally_improved")
     groups = {
-        s: [f.group(s, name) for name in names] for s in f.scales if not f.design.not_anchored(s)
+        s: [f.anchor_name(s), *(f.answers(s, name) for name in names)] for s in f.scales if not f.design.not_anchored(s)
     }
     if len({tuple(found) for found in groups.values()}) == 1 and len(groups) == len(f.scales):
         meanings = [
             f"{name.replace('_', ' ')} at {answers}"
-            for name, answers in zip(names, groups[f.target], strict=True)
-            if answers
+            for name in names
+            if (answers := f.answers(f.target, name))
         ]
         text = f"The anchor was {f.anchor_name(f.target)}, asked {f.at(f.last)}."
         text += f" Participants counted as {listed(meanings)}." * bool(meanings)
         yield Paragraph(text, lead="Anchor.")
     elif groups:
-        columns = [SCALE, *(Column(name.replace("_", " ").capitalize(), "left") for name in names)]
+        labels = (name.replace("_", " ").capitalize() for name in ("anchor", *names))
+        columns = [SCALE, *(Column(label, "left") for label in labels)]
         rows: Rows = [[f.heading(scale), *found] for scale, found in groups.items()]
         yield Table(
             "anchors", "Each scale’s anchor, and the answers that make each group", columns, rows
@@ -135,10 +137,12 @@ def _statistics(f: Findings, cite: References) -> Iterator[Block]:
     yield Paragraph(
         "Intervals are 95%, and tests are two-sided at 0.05 unless stated. Each estimate used "
         "everyone with the values that it needs; no missing score was imputed. Holm’s "
-        f"method{cite('holm')} adjusted p values within each family of tests, which is one table "
-        "of this report. Quartiles lie at position p(n + 1), as in SPSS. Means have Student’s "
-        "interval and shares Wilson’s. Bands go by the estimate, not its interval. Measurement "
-        f"properties were rated by COSMIN’s {f.extra('cosmin', 'year')} criteria{cite('prinsen')}.",
+        f"method{cite('holm')} adjusted p values within each family of tests; each table that "
+        "shows a Holm p is one family. Quartiles lie at position p(n + 1), as in SPSS. Means have "
+        "Student’s interval, and shares Wilson’s. Bands go by the estimate, not its interval. "
+        f"Measurement properties were rated by COSMIN’s {f.extra('cosmin', 'year')} "
+        f"criteria{cite('prinsen')}, with one added rule: a figure from fewer than "
+        f"{f.extra('cosmin', 'fewest')} participants was rated indeterminate.",
         lead="General.",
     )
     if applies("groups") or applies("lost"):
@@ -197,10 +201,11 @@ def _reliability(f: Findings, cite: References, alpha: bool, retest: bool) -> st
             else "everyone, there being no anchor to say who was stable"
         )
         said.append(
-            f"Test-retest reliability was estimated in {who}. It is the intraclass correlation from "
-            "a two-way model for the absolute agreement of single measures: ICC(A,1) of McGraw and "
-            f"Wong{cite('mcgraw')}, with their interval, which is ICC(2,1) of Shrout and "
-            f"Fleiss{cite('shrout')}. The average measure follows by the Spearman-Brown formula. "
+            f"Test-retest reliability was estimated in {who}, as the intraclass correlation from "
+            "a two-way random-effects model for the absolute agreement of single measures: "
+            f"ICC(A,1) of McGraw and Wong{cite('mcgraw')}, or ICC(2,1) of Shrout and "
+            f"Fleiss{cite('shrout')}, with McGraw and Wong’s interval. The average measure "
+            "follows by the Spearman-Brown formula. "
             + "Visits outside the window were kept, except in one sensitivity analysis. "
             * bool(f.last.window)
             + "The SEM is the root of the within-person mean square of a one-way analysis of "
@@ -216,7 +221,10 @@ def _reliability(f: Findings, cite: References, alpha: bool, retest: bool) -> st
 
 
 def _change(f: Findings, cite: References, anchored: bool) -> str:
-    text = "Change is the second visit’s score minus the first’s."
+    text = (
+        "Change is the second visit’s score minus the first’s. The effect size and the SRM have "
+        "large-sample normal intervals."
+    )
     if not anchored:
         return f"{text} Half the first visit’s SD is given as a yardstick."
     resamples, seed = f.extra("bootstrap", "resamples"), f.extra("bootstrap", "seed")
@@ -227,8 +235,8 @@ def _change(f: Findings, cite: References, anchored: bool) -> str:
         f"improved{cite('terluin2017')}; as the ROC cut-off with the highest Youden index; and as "
         "the mean change of the minimally improved. The adjusted estimate is the one set against "
         "the MDC95; where the data cannot give it, the next in the order predictive, ROC, mean "
-        f"change is used. Intervals are percentiles of {counted(resamples or 0, 'bootstrap resample')} "
-        f"of participants (seed {seed})."
+        f"change is used. Intervals are percentiles of {resamples:,} bootstrap resamples of "
+        f"participants (seed {seed})."
     )
     if any(f.design.direction(scale) < 0 for scale in f.scales):
         text += " Where higher is worse, a fall in score counts as improvement."

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from analysis.document import Block, Cell, Column, Table, ref
 from analysis.document.numbers import DASH, count_cell, counted, percent
+from analysis.document.numbers import lower
 from analysis.validation_report import parts
 from analysis.validation_report.findings import Findings
 from analysis.validation_report.parts import SCALE, N, P, Rows
@@ -30,7 +31,7 @@ def completion(f: Findings) -> Iterator[Block | str]:
             name = one.name + " (optional)" * (one.key in visit.optional)
             forms.setdefault(heading, []).append([name, *cells])
             reasons += [
-                [visit.label, one.name, f"Ruled invalid: {parts.lower(reason)}", count_cell(count)]
+                [visit.label, one.name, f"Ruled invalid: {lower(reason)}", count_cell(count)]
                 for reason, count in why.items()
                 if count
             ]
@@ -113,14 +114,14 @@ def attrition(f: Findings) -> Iterator[Block | str]:
     if not counts or not counts["kept"] + counts["lost"]:
         return
     kept, lost = counts["kept"], counts["lost"]
-    waiting = f" The second visit is still to come for {counts['pending']:,}, who count as neither."
-    waiting *= bool(counts["pending"])
+    waiting = f" For {counts['pending']:,} that visit is still to come." * bool(counts["pending"])
     if not (lost and kept):
-        yield f"{'Everyone' if lost else 'Nobody'} was lost between the two visits.{waiting}"
+        nobody = f"Nobody has answered both {f.at(f.first)} and {f.at(f.last)}.{waiting}"
+        yield nobody if lost else "Nobody was lost between the two visits."
         return
     measures = {c.key: (parts.measured_in(c), c.options, 1) for c in f.study.characteristics}
     measures |= {s: (f"{f.name(s)} {f.at(f.first)}", (), f.decimals(s)) for s in f.scales}
-    labels = {f"lost/{c.key}": parts.lower(c.label) for c in f.study.characteristics}
+    labels = {f"lost/{c.key}": lower(c.label) for c in f.study.characteristics}
     labels |= {f"lost/{scale}": f.name(scale) for scale in f.scales}
     rows: Rows = []
     for key, (label, options, digits) in measures.items():
@@ -137,8 +138,9 @@ def attrition(f: Findings) -> Iterator[Block | str]:
     )
     text += f" {f.at(f.last)}.{waiting}"
     if any(map(f.has, labels)):
-        none = "They did not differ significantly from those kept, which does not show that they are alike"
-        text += " " + parts.differences(f, labels, "They differed from those kept in", none)
+        none = "No difference between the lost and the kept was significant, which does not show "
+        none += "that they are alike"
+        text += " " + parts.differences(f, labels, "The lost differed from the kept in", none)
     yield text
     columns = [Column(f"{side}\n(n\xa0=\xa0{n:,})") for side, n in (("Kept", kept), ("Lost", lost))]
     note = (

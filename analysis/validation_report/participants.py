@@ -7,12 +7,14 @@ from typing import Any
 from analysis.document import Block, Callout, Cell, Column, Figure, RowGroup, Section, Table, ref
 from analysis.document.charts import Step, flow
 from analysis.document.numbers import count_cell, counted, listed, percent
+from analysis.document.numbers import lower, plain
 from analysis.validation_report import missing, parts
 from analysis.validation_report.findings import Findings
 from analysis.validation_report.parts import Rows, section
 
 # More sites than this are listed down the page, as a wide table would run to many parts.
 _MOST_SITES_ACROSS = 12
+_SMALL_SITE = 5
 
 
 def participants(f: Findings) -> Section:
@@ -43,7 +45,7 @@ def _recruitment(f: Findings) -> list[Step]:
     if conduct["screened"]:
         steps.append(Step(_n("Screened", conduct["screened"])))
         names = {
-            one.key: f"Not met: {parts.lower(one.label)}" if one.kind == "include" else one.label
+            one.key: f"Did not meet “{one.label}”" if one.kind == "include" else one.label
             for one in f.study.eligibility
         }
         by = conduct["excluded_by"]
@@ -55,7 +57,7 @@ def _recruitment(f: Findings) -> list[Step]:
     steps.append(Step(_n("Enrolled", enrolled + gone), outside, leaving))
     if gone:
         steps.append(
-            Step(_n("Analysed", enrolled), (), [Step(_n("Withdrew with their data", gone))])
+            Step(_n("Analysed", enrolled), (), [Step(_n("Withdrew, data not to be used", gone))])
         )
     return steps
 
@@ -75,7 +77,7 @@ def _visits(f: Findings) -> Iterator[Step]:
         reasons: Counter[str] = Counter()
         for one in f.extra("flow", "conduct", "missed") or ():
             if one["visit"] == visit.key and one["instrument"] is None:
-                reasons[f"Missed ({parts.lower(one['reason'])})"] += one["count"]
+                reasons[f"Missed ({lower(one['reason'])})"] += one["count"]
         absent = enrolled - seen["attended"]
         known = {"Still to come": seen["pending"] or 0, **dict(reasons.most_common(8))}
         if 0 < sum(known.values()) < absent:
@@ -89,7 +91,7 @@ def _pairs(f: Findings) -> Iterator[Step]:
     if f.design.not_repeated(f.target):
         return
     details = []
-    names = {"stable": "Stable", "narrowly_stable": "Narrowly stable", "improved": "Improved"}
+    names = {"stable": "Stable", "narrowly_stable": "Of these, narrowly stable", "improved": "Improved"}
     if f.plan.anchor_for(f.target) and counts["anchored"] is not None:
         details = [
             f"{label} ({f.group(f.target, name)}): {counts[name]:,}"
@@ -99,7 +101,7 @@ def _pairs(f: Findings) -> Iterator[Step]:
         rest = counts["anchored"] - (counts["stable"] or 0) - (counts["improved"] or 0)
         anchor = f.anchor_name(f.target)
         unanchored = counts["paired"] - counts["anchored"]
-        details += _some({"Neither stable nor improved": max(rest, 0), f"No {anchor}": unanchored})
+        details += _some({"Neither stable nor improved": max(rest, 0), f"{anchor} not answered": unanchored})
     unpaired = f.extra("flow", "visits", f.last.key, "attended") - counts["paired"]
     leaving = [Step(_n(f"No {f.subject} score at one of the two visits", unpaired))] * (
         unpaired > 0
@@ -117,11 +119,16 @@ def _flow(f: Findings) -> Iterator[Block | str]:
         answered = listed(f"{n:,} ({percent(n / enrolled)}) {f.at(visit)}" for visit, n in seen)
         text = f"The data holds {counted(enrolled, 'participant')}, with answers from {answered}"
         text += f" ({ref('flow')})."
+    for visit in f.study.visits[1:]:
+        if (days := counts["visits"][visit.key]["days"])["n"] > 1:
+            median, least, most = (plain(days[name]) for name in ("median", "min", "max"))
+            text += f" Those seen {f.at(visit)} came a median of {median} days after the first "
+            text += f"visit (range {least} to {most})."
     targets = {"enrolled": f.study.targets.enrolled, "stable": f.study.targets.stable}
     if aims := [f"{count:,} {name}" for name, count in targets.items() if count]:
         text += f" The study aimed for {listed(aims)}."
     if kept := conduct.get("withdrawn", 0) - conduct.get("withdrawn_with_data", 0):
-        text += f" {counted(kept, 'participant')} withdrew and let their earlier answers be used."
+        text += f" Earlier answers are kept, with consent, for {kept:,} who withdrew."
     yield text
     if notes := f.extra("notes"):
         yield Callout("About these records", notes)
@@ -153,8 +160,10 @@ def _characteristics(f: Findings) -> Iterator[Block | str]:
     if rows:
         columns = [Column(f"{g['name'] or 'No site'}\n(n\xa0=\xa0{g['n']:,})") for g in groups]
         notes = ["Percentages are of those with a value."]
-        if absent := [parts.lower(c.label) for c in f.study.characteristics if c not in recorded]:
+        if absent := [lower(c.label) for c in f.study.characteristics if c not in recorded]:
             notes[0] += f" Not recorded for anyone: {listed(absent)}."
+        if any(site["n"] < _SMALL_SITE for site in across):
+            notes.append(f"A site with under {_SMALL_SITE} participants may identify someone here.")
         title = "Characteristics of the participants" + ", by site" * bool(across)
         yield Table(
             "characteristics", title, [Column("Characteristic", "left"), *columns], rows, notes

@@ -29,7 +29,7 @@ def why_not(f: Findings, keys: Sequence[str]) -> str:
     applying = [key for key in keys if f.applies(key)]
     if not applying:
         return f"Not assessed. {f.reason(keys[0])}"
-    return " ".join(["Not estimable.", *list(dict.fromkeys(map(f.reason, applying)))[:2]])
+    return f"Not estimable. {f.reason(applying[0])}"
 
 
 def section(key: str, title: str, blocks: Iterable[Block | str]) -> Section:
@@ -84,13 +84,30 @@ def rho_line(f: Findings, key: str) -> str:
 def grid(key: str, caption: str, alt: str, plots: Sequence[Plot], columns: int = 0) -> list[Figure]:
     """Small multiples, in as many figures as keeps each to a page."""
     columns = columns or {1: 1, 2: 2, 4: 2, 7: 4, 8: 4}.get(len(plots), 3)
-    height = {1: 200, 2: 165, 3: 135}.get(columns, 118)
-    width = FULL_WIDTH * 0.62 if len(plots) == 1 else FULL_WIDTH
+    height = {1: 195, 2: 160, 3: 135}.get(columns, 118)
+    width = FULL_WIDTH * 0.56 if len(plots) == 1 else FULL_WIDTH
     pictures = [
         panels(plots[start : start + 4 * columns], columns=columns, width=width, height=height)
         for start in range(0, len(plots), 4 * columns)
     ]
     return _numbered(key, caption, alt, pictures)
+
+
+def by_scale(
+    f: Findings, key: str, captions: tuple[str, str], alt: str, plots: Mapping[str, Plot]
+) -> list[Figure]:
+    """A figure for the scale under study and one for the rest, unless two panels hold them all.
+
+    `captions` stand before and after the scales' names.
+    """
+    own = [f.target] * (f.target in plots)
+    sets = [own, [scale for scale in plots if scale != f.target]] if len(plots) > 2 else [[*plots]]
+    figures: list[Figure] = []
+    for scales in filter(None, sets):
+        names = listed(map(f.name, scales)) if len(scales) < 3 else "the comparators"
+        name = f"{key}-comparators" if figures else key
+        figures += grid(name, names.join(captions), alt, [plots[scale] for scale in scales])
+    return figures
 
 
 def _numbered(key: str, caption: str, alt: str, pictures: Sequence[Picture]) -> list[Figure]:
@@ -136,14 +153,14 @@ def bland_altman(
 ) -> Plot:
     """`ids` has {} where `bias`, `loa_lower` or `loa_upper` goes."""
     bias, lower, upper = (ids.replace("{}", name, 1) for name in ("bias", "loa_lower", "loa_upper"))
-    rules = [Rule(y=f[bias].value, dashed=False, label="Mean difference")] * f.has(bias)
+    rules = [Rule(y=f[bias].value, dashed=False, label="Bias (mean difference)")] * f.has(bias)
     rules += [
         Rule(y=f[key].value, label="95% limits of agreement")
         for key in (lower, upper)
         if f.has(key)
     ]
     reach = max(abs(y) for y in (*points["y"], *(rule.y or 0 for rule in rules))) or 1
-    line = f"{f.value(bias)} ({f.value(lower)} to {f.value(upper)}), " * f.has(lower)
+    line = f"Bias {f.value(bias)} ({f.value(lower)} to {f.value(upper)}), " * f.has(lower)
     axes = Axis(labels[0], margin=0.04), Axis(labels[1], (-reach, reach), margin=0.06)
     return Plot(*axes, [cloud(points), *rules], title, f"{line}n = {f[bias].n:,}")
 
@@ -182,11 +199,6 @@ def differences(f: Findings, tests: dict[str, str], some: str, none: str) -> str
         return f"{some} {listed(kept)}, also after Holm’s adjustment."
     after = f"only {listed(kept)} stayed significant" if kept else "nothing stayed significant"
     return f"{some} {listed(raw.values())}; {after} after Holm’s adjustment."
-
-
-def lower(label: str) -> str:
-    """A label for the middle of a sentence. Abbreviations and names keep their capitals."""
-    return label[:1].lower() + label[1:] if label[1:] == label[1:].lower() else label
 
 
 def measured_in(characteristic: Characteristic) -> str:

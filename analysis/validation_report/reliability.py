@@ -30,7 +30,8 @@ def _consistency(f: Findings) -> Iterator[Block | str]:
         return
     own = {f"alpha/{f.target}/{visit.key}": visit for visit in f.study.visits}
     found = [f"{f.value(k)} {f.at(visit)} ({f.band(k)})" for k, visit in own.items() if f.has(k)]
-    text = f"Cronbach’s α of {f.subject} was {listed(found)}. " * bool(found)
+    thin = f.thin(max(own, key=lambda key: f[key].n))
+    text = f"Cronbach’s α of {f.subject} was {listed(found)}.{thin} " * bool(found)
     if any((f[key].value or 0) > _REDUNDANT for key in own):
         text += f"An α over {_REDUNDANT} can mean that items repeat each other. "
     instrument, _ = f.study.scales[f.target]
@@ -43,8 +44,9 @@ def _consistency(f: Findings) -> Iterator[Block | str]:
     groups: dict[str, Rows] = {}
     for visit, scale, where in given(f):
         key, items = f"alpha/{where}", count_cell(len(f.design.items(scale)))
-        row = [f.heading(scale), items, f.n(key), f.cell(key), f.verdict(key)]
-        groups.setdefault(visit, []).append(row)
+        if f.applies(key):
+            row = [f.heading(scale), items, f.n(key), f.cell(key), f.verdict(key)]
+            groups.setdefault(visit, []).append(row)
     columns = [SCALE, Column("Items"), N, Column("α (95% CI)"), BAND]
     note = f"Bands: {parts.band_words(bands.ALPHA)}."
     yield Table("alpha", "Cronbach’s α", columns, parts.grouped(groups), [note])
@@ -70,7 +72,7 @@ def item_statistics(f: Findings, key: str, of: str, scales: tuple[str, ...]) -> 
     yield Table(key, f"Item statistics of {of}", columns, rows, [note])
 
 
-def stable_group(f: Findings, name: str = "stable") -> str:
+def _answers(f: Findings, name: str) -> str:
     """The answers behind a group, if every scale shares them."""
     groups = {f.group(scale, name) for scale in f.scales}
     if len(groups) > 1:
@@ -89,13 +91,13 @@ def _retest(f: Findings) -> Iterator[Block | str]:
         among = f"stable participants ({who})" if who else "participants with both scores"
         text = (
             f"Among the {f[icc].n:,} {among}, the agreement of {f.subject} between the two visits "
-            f"was {f.band(icc)} (ICC {f.inline(icc)}; {ref('icc')}). "
+            f"was {f.band(icc)} (ICC\xa0{f.inline(icc)}; {ref('icc')}).{f.thin(icc)} "
         )
     window = f.last.window
     days = f", days {window[0]} to {window[1]}" if window else ""
     kinds = {
         "icc_narrow": (
-            f"Narrowly stable ({stable_group(f, 'narrowly_stable')})",
+            f"Narrowly stable ({_answers(f, 'narrowly_stable')})",
             "the narrowly stable",
         ),
         "icc_in_window": (f"Stable and seen in the window{days}", "those seen inside the window"),
@@ -105,7 +107,7 @@ def _retest(f: Findings) -> Iterator[Block | str]:
         for kind, (_, short) in kinds.items()
         if f.has(key := f"{kind}/{f.target}")
     ]
-    yield text + f"It was {listed(others)}." * bool(text and others)
+    yield (text + f"The ICC was {listed(others)}." * bool(text and others)).strip()
     rows: Rows = []
     for scale in scales:
         one, mean = f"icc/{scale}", f"icc_average/{scale}"
@@ -115,7 +117,7 @@ def _retest(f: Findings) -> Iterator[Block | str]:
     columns = [SCALE, N]
     for group, model in (("Single measure", "ICC(A,1)"), ("Average of two measures", "ICC(A,2)")):
         columns += [Column(f"{model} (95% CI)", group=group), Column("Band", "left", group)]
-    title = f"Test-retest reliability in the stable group ({stable_group(f)})"
+    title = f"Test-retest reliability in the stable group ({_answers(f, 'stable')})"
     note = "Two-way model, absolute agreement. The single measure applies to a score taken once."
     yield Table("icc", title, columns, rows, [f"{note} {_ICC_NOTE}"])
     yield from _sensitivity(f, scales, {kind: label for kind, (label, _) in kinds.items()})
@@ -161,26 +163,23 @@ def _error(f: Findings) -> Iterator[Block | str]:
             f"The standard error of measurement (SEM) of {f.subject} was {f.value(sem)} points. "
             f"One person’s score must change by more than {f.value(mdc)} points, the minimal "
             f"detectable change (MDC95), to exceed that error with 95% confidence ({ref('error')})."
-        ) + drifted(f) * (
+        ) + f.thin(sem) + drifted(f) * (
             f" The stable group’s scores shifted on average (mean change {f.inline(bias)}), and "
             "that shift counts as error in the ICC, SEM and MDC."
         )
     names = {"sem": "SEM", "mdc90": "MDC90", "mdc95": "MDC95"}
-    rows: Rows = [
-        [f.heading(s), f.range_of(s), f.n(f"sem/{s}"), *(f.cell(f"{k}/{s}") for k in names)]
-        for s in scales
-    ]
-    columns = [
-        SCALE,
-        Column("Possible range"),
-        N,
-        *(Column(f"{c} (95% CI)") for c in names.values()),
-    ]
+    rows: Rows = []
+    for s in scales:
+        stable = f.extra("change", s, "stable")
+        means = [parts.mean_sd(stable[visit], f.decimals(s)) for visit in ("first", "second")]
+        rows.append([f.heading(s), f.n(f"sem/{s}"), *means, *(f.cell(f"{k}/{s}") for k in names)])
+    columns = [SCALE, N, *(Column(v.label, group="Mean (SD)") for v in (f.first, f.last))]
+    columns += [Column(f"{label} (95% CI)") for label in names.values()]
     note = "In points of each scale. MDC = z × √2 × SEM, with z = 1.64 (MDC90) or 1.96 (MDC95)."
     yield Table("error", "Measurement error in the stable group", columns, rows, [note])
     yield from _anova(f, scales)
     rows = [[f.heading(scale), *_limits(f, "{}/" + scale)] for scale in scales]
-    note = "Second visit minus first. The limits are the mean ± 1.96 SD; p tests a mean of zero."
+    note = "Bias is the mean change, which p tests against zero. The limits are bias ± 1.96 SD."
     title = "Bias and limits of agreement in the stable group"
     yield Table("limits", title, [SCALE, *_LIMITS], rows, [note])
     labels = ("Mean of the two scores", "Change")
@@ -189,18 +188,15 @@ def _error(f: Findings) -> Iterator[Block | str]:
         for scale in scales
         if (points := f.extra("bland_altman", scale))
     }
-    own = [plots.pop(f.target)] if f.target in plots else []
     alt = "Bland-Altman plot: each stable participant’s change against their mean score."
-    caption = f"Bland-Altman plot of {f.subject} in the stable group. {_LINE} {parts.DOTS}"
-    yield from parts.grid("bland-altman", caption, alt, own)
-    caption = f"Bland-Altman plots of the comparators. {_LINE}"
-    yield from parts.grid("bland-altman-comparators", caption, alt, list(plots.values()))
+    captions = ("Bland-Altman analysis of ", f" in the stable group. {_LINE} {parts.DOTS}")
+    yield from parts.by_scale(f, "bland-altman", captions, alt, plots)
 
 
-_LINE = "The line under the title gives the mean difference and its limits of agreement."
+_LINE = "The limits of agreement are in brackets."
 _LIMITS = (
     N,
-    Column("Mean (95% CI)"),
+    Column("Bias (95% CI)"),
     *P,
     Column("Lower limit (95% CI)"),
     Column("Upper limit (95% CI)"),
@@ -229,6 +225,10 @@ def _anova(f: Findings, scales: list[str]) -> Iterator[Block]:
         yield Table("anova", title, [*columns, Column("F"), Column("p")], rows, [note])
 
 
+def _rater(name: str) -> str:
+    return f"Rater {name}" if len(name) < 4 else name
+
+
 def raters(f: Findings) -> Section:
     return section("raters", "Rater pilot", _raters(f) if f.extra("raters") else [])
 
@@ -246,7 +246,8 @@ def _raters(f: Findings) -> Iterator[Block | str]:
         return
     if f.has("inter_rater"):
         text += (
-            f" Agreement between raters was {f.band('inter_rater')} (ICC {f.inline('inter_rater')}; "
+            f" Agreement between raters was {f.band('inter_rater')} "
+            f"(ICC\xa0{f.inline('inter_rater')}; "
             f"{ref('raters')}). This is the reliability of the raters’ mean; that of a single "
             "rater is no higher."
         )
@@ -259,7 +260,7 @@ def _raters(f: Findings) -> Iterator[Block | str]:
     rows = parts.grouped(
         {
             "Between raters": [row("All raters, first occasion", "inter_rater")],
-            "Within each rater": [row(rater, key) for key, rater in within.items()],
+            "Within each rater": [row(_rater(rater), key) for key, rater in within.items()],
         }
     )
     columns = [Column("Comparison", "left"), N, Column("k"), Column("ICC(A,k) (95% CI)"), BAND]
@@ -267,8 +268,8 @@ def _raters(f: Findings) -> Iterator[Block | str]:
     yield Table("raters", "Inter-rater and intra-rater reliability", columns, rows, [note])
     rows, plots = [], []
     for one in pilot["comparisons"]:
-        names, ids = one["raters"], "rater_{}/" + one["id"]
-        label = f"{names[1]} − {names[0]}" if names[1:] else f"{names[0]}: second − first"
+        names, ids = [_rater(name) for name in one["raters"]], "rater_{}/" + one["id"]
+        label = f"{names[1]} − {names[0]}" if names[1:] else f"{names[0]}: 2nd − 1st"
         rows.append([label, *_limits(f, ids)])
         plots.append(parts.bland_altman(f, label, one["points"], ids, ("Mean score", "Difference")))
     if rows:

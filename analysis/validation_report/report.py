@@ -23,14 +23,23 @@ from instruments.study import Study
 def build(study: Study, results: Results, provenance: Provenance) -> Document:
     f = Findings(study, results, provenance)
     synthetic = provenance.synthetic or bool(f.extra("synthetic"))
-    sections = [
-        participants.participants(f),
+    measured = [
         scores.scores(f),
         validity.validity(f),
         reliability.reliability(f),
         change.change(f),
         reliability.raters(f),
         scores.preference(f),
+    ]
+    if not f.extra("flow", "enrolled"):
+        # A panel and a pilot come before the first participant.
+        waiting = "Scores, validity against other measures, reliability and change cannot be "
+        waiting += "estimated, because there are no participants."
+        results_so_far = [waiting, *[validity.content(f)] * bool(f.extra("panel"))]
+        measured = [section("results", "Results", results_so_far), reliability.raters(f)]
+    sections = [
+        participants.participants(f),
+        *measured,
         appraisal.appraisal(f),
         methods.methods(f),
         _record(f, synthetic),
@@ -80,6 +89,7 @@ def _supplement(f: Findings) -> Section:
     tables = [
         *missing.by_item(f),
         *scores.spread(f),
+        *change.thresholds(f, "mic-comparators", "the comparators", f.scales[1:]),
         *reliability.item_statistics(f, "comparator-items", "the comparators", f.scales[1:]),
     ]
     return section("supplement", "Supplementary tables", tables)

@@ -14,6 +14,7 @@ from analysis.document.numbers import (
     sentence,
 )
 from analysis.statistics import bands
+from analysis.document.numbers import lower
 from analysis.validation_report import parts
 from analysis.validation_report.findings import Findings
 from analysis.validation_report.parts import SCALE, N, P, Rows, section
@@ -43,11 +44,11 @@ def given(f: Findings) -> Iterator[tuple[str, str, str]]:
 
 
 def _distributions(f: Findings) -> Iterator[Block | str]:
+    places = {f"{f.target}/{visit.key}": visit for visit in f.study.visits}
     means = [
-        f"{f.value(f'mean/{where}')} (SD {f.value(f'sd/{where}')}, n\xa0=\xa0{f[f'sd/{where}'].n:,}) "
-        + f.at(visit)
-        for visit in f.study.visits
-        if f.has(f"sd/{(where := f'{f.target}/{visit.key}')}")
+        f"{f.value(f'mean/{where}')} (SD\xa0{f.value(f'sd/{where}')}) {f.at(visit)}"
+        for where, visit in places.items()
+        if f.has(f"sd/{where}")
     ]
     better = f.study.scales[f.target][1].higher_is
     yield (
@@ -71,7 +72,8 @@ def _distributions(f: Findings) -> Iterator[Block | str]:
     own, others = _histograms(f, f.scales[:1]), _histograms(f, f.scales[1:])
     alt = f"Histograms of {f.subject} scores."
     yield from parts.grid("distribution", f"Distribution of {f.subject} scores.", alt, own)
-    caption, columns_across = "Distributions of the comparators’ scores.", 4 * (len(others) > 4)
+    whose = "the comparators’" if f.scales[2:] else f.name(f.scales[-1])
+    caption, columns_across = f"Distribution of {whose} scores.", 4 * (len(others) > 4)
     alt = "Histograms of each comparator at each visit."
     yield from parts.grid("comparator-distributions", caption, alt, others, columns_across)
 
@@ -120,7 +122,8 @@ def _ends(f: Findings) -> Iterator[Block | str]:
     found = [f"{f.name(s)} had {listed(ends)}." for s in f.scales if (ends := end_effects(f, s))]
     if not found:
         which = "No scale had" if len(f.scales) > 1 else f"{f.subject} never had"
-        yield f"{which} more than {limit} of participants at its lowest or highest score ({ref('ends')})."
+        ends_of = "at its lowest or highest score"
+        yield f"{which} more than {limit} of participants {ends_of} ({ref('ends')})."
     else:
         measured = any(f.has(f"floor/{f.target}/{visit.key}") for visit in f.study.visits)
         clear = f"{f.subject} had no floor or ceiling effect. "
@@ -220,10 +223,11 @@ def _groups(f: Findings) -> Iterator[Block | str]:
     if reason := parts.why_not(f, list(tests)):
         yield reason
         return
-    labels = {key: parts.lower(one.label) for key, one in tests.items()}
+    labels = {key: lower(one.label) for key, one in tests.items()}
     start = f"{f.at(f.first)}, {f.subject}"
     none = f"{start} was not significantly associated with any characteristic"
-    yield sentence(parts.differences(f, labels, f"{start} was associated with", none))
+    found = parts.differences(f, labels, f"{start} was associated with", none)
+    yield sentence(found) + f.thin(max(tests, key=lambda key: f[key].n))
     rows: Rows = []
     digits = f.decimals(f.target)
     for key, one in tests.items():
@@ -234,10 +238,11 @@ def _groups(f: Findings) -> Iterator[Block | str]:
             summary = parts.median_quartiles(group, digits)
             rows.append([Cell(group["label"], indent=True), count_cell(group["n"]), summary])
     columns = [Column("Characteristic", "left"), N, Column("Median (Q1 to Q3)"), Column("Test")]
-    columns += [*P, Column("By raw p", "left")]
+    columns += [*P, Column("Verdict", "left")]
     notes = [
         "U, Mann-Whitney; H, Kruskal-Wallis, with its degrees of freedom; ρ, Spearman (95% CI)."
     ]
+    notes[0] += " The verdict goes by the raw p."
     if absent := [labels[key] for key in tests if not f[key].n]:
         notes.append(f"Not recorded for anyone with a score: {listed(absent)}.")
     yield Table("groups", f"{f.subject} {f.at(f.first)} by characteristic", columns, rows, notes)

@@ -9,6 +9,10 @@ from analysis.validation_report.findings import Findings
 from analysis.validation_report.parts import N, Rows
 
 
+_MOST_COMPARATORS = 7
+_ENDS = ("floor", "ceiling")
+
+
 def opening(f: Findings) -> list[Block]:
     blocks: list[Block] = [Paragraph(_answer(f), lead="In brief.")]
     if found := " ".join(_findings(f)):
@@ -32,108 +36,117 @@ def _answer(f: Findings) -> str:
     met, failed, open_ = by_rating.values()
     who = counted(enrolled, "participant")
     if not met and not failed:
-        text = f"With {who}, no measurement property of {f.subject} can be rated."
-    else:
-        clauses = [f"met COSMIN’s {'criteria' if met[1:] else 'criterion'} for {listed(met)}"]
-        clauses = clauses * bool(met)
-        if failed:
-            those = ("those" if failed[1:] else "that") if met else "COSMIN’s criteria"
-            clauses.append(f"{'not' if met else 'did not meet'} {those} for {listed(failed, 'or')}")
-        text = f"In {who}, {f.subject} {', but '.join(clauses)}."
-        text += f" {sentence(listed(open_) + ' could not be rated')}" * bool(open_)
-        if any(one["key"] == "small_sample" for one in f.extra("cautions") or ()):
-            text = f"The sample is too small for firm conclusions. {text}"
+        return f"With {who}, no measurement property of {f.subject} can be rated."
+    clauses = [f"met COSMIN’s {'criteria' if met[1:] else 'criterion'} for {listed(met)}"]
+    clauses = clauses * bool(met)
+    if failed:
+        those = ("those" if failed[1:] else "that") if met else "COSMIN’s criteria"
+        clauses.append(f"{'not' if met else 'did not meet'} {those} for {listed(failed, 'or')}")
+    text = f"Among {who}, {f.subject} {', but '.join(clauses)}."
+    text += f" {sentence(listed(open_) + ' could not be rated')}" * bool(open_)
+    if any(one["key"] == "small_sample" for one in f.extra("cautions") or ()):
+        text = f"The sample is too small for firm conclusions. {text}"
     return f"{text} {appraisal.tally_sentence(f)}".strip()
 
 
-def _criteria(f: Findings) -> dict[str, str]:
-    return validity.correlations(f, f.design.first_visit(*f.scales[:2]))
-
-
 def _findings(f: Findings) -> Iterator[str]:
-    keys = _criteria(f)
-    if keys:
-        (scale, key), *others = keys.items()
-        text = f"The correlation of {f.subject} was {f.band(key)} with {f.name(scale)} (ρ\xa0=\xa0{f.value(key)})"
+    """A figure from very few people stays in the table, and gets no sentence."""
+
+    def sound(key: str) -> bool:
+        return f.has(key) and not f.few(key)
+
+    found = validity.correlations(f, f.design.first_visit(*f.scales[:2]))
+    if keys := [(f.name(scale), key) for scale, key in found.items() if sound(key)]:
+        (name, key), *others = keys
+        text = f"The correlation of {f.subject} with {name} was {f.band(key)} ({f.rho(key)})"
         others.sort(key=lambda other: abs(f[other[1]].value or 0))
-        if others:
-            span = " to ".join(dict.fromkeys(f.band(others[end][1]) for end in (0, -1)))
-            whom = f"the other {len(others)} comparators" if others[1:] else f.name(others[0][0])
-            text += f" and {span} with {whom}"
+        if len(others) == 1:
+            name, key = others[0]
+            text += f", and with {name} {f.band(key)} ({f.rho(key)})"
+        elif others:
+            ends = [others[0][1], others[-1][1]]
+            span = " to ".join(dict.fromkeys(map(f.band, ends)))
+            sizes = " to ".join(dict.fromkeys(f.value(key).lstrip("−") for key in ends))
+            sizes += " in size" * any((f[key].value or 0) < 0 for _, key in others)
+            text += f", and with the other {len(others)} comparators {span} ({sizes})"
         yield f"{text}."
     icc, mdc, rho = (f"{kind}/{f.target}" for kind in ("icc", "mdc95", "anchor_rho"))
-    if f.has(icc):
+    if sound(icc):
         who = counted(f[icc].n, "stable " * bool(f.plan.anchor_for(f.target)) + "participant")
-        yield f"Test-retest agreement in {who} was {f.band(icc)} (ICC {f.value(icc)})."
-    if f.has(rho):
-        yield (
-            f"Change in {f.subject} had a {f.band(rho)} correlation with {f.anchor_name(f.target)} "
-            f"(ρ\xa0=\xa0{f.value(rho)})."
-        )
-    mic = change.principal(f, f.target)
-    if f.has(mdc):
+        yield f"Test-retest agreement in {who} was {f.band(icc)} (ICC\xa0{f.value(icc)})."
+    if sound(rho):
+        anchor = f.anchor_name(f.target)
+        yield f"Change in {f.subject} had a {f.band(rho)} correlation with {anchor} ({f.rho(rho)})."
+    if sound(mdc):
         yield (
             f"On its scale of {f.range_of(f.target)}, one person’s score must change by more than "
             f"{f.value(mdc)} points to exceed measurement error."
         )
-    if f.has(mic) and f[mic].details.get("trustworthy"):
-        yield f"The smallest change that mattered to participants was estimated at {f.value(mic)} points."
+    if sound(mic := change.principal(f, f.target)) and f[mic].details.get("trustworthy"):
+        yield f"The minimal important change was estimated at {f.value(mic)} points."
+
+
+def _rating(f: Findings, name: str, keys: Sequence[str]) -> Cell:
+    """COSMIN's rating, with a footnote where the figures beside it do not explain it."""
+    rated = f.extra("cosmin", "ratings", f.target).get(kind := name.lower().replace(" ", "_"))
+    if not rated:
+        return Cell("")
+    shown, note = [key for key in keys if f.has(key)], ""
+    if rated["rating"] == "indeterminate" and shown:
+        too_few = f"A figure from fewer than {f.extra('cosmin', 'fewest')} participants is not rated."
+        note = too_few if all(map(f.few, shown)) else rated["reason"]
+    elif shown and kind == "structural_validity":
+        note = rated["reason"]
+    elif shown and kind == "criterion_validity":
+        note = f"Taking {f.name(f.scales[1])} as the standard."
+    return appraisal.judged(rated["rating"], note)
 
 
 def _table(f: Findings) -> Table:
-    ratings, target = f.extra("cosmin", "ratings", f.target), f.target
+    target = f.target
     rows: Rows = []
 
-    def line(label: str, key: str) -> list[Cell]:
-        return [Cell(label), f.n(key), f.cell(key), f.verdict(key)]
-
-    def add(name: str, lines: Sequence[list[Cell]], otherwise: str = "") -> None:
-        rated = ratings.get(name.lower().replace(" ", "_"))
-        rating = Cell("")
-        if rated:
-            # A figure that stands beside "indeterminate" needs the reason why it settles nothing.
-            explain = rated["rating"] == "indeterminate" and any(
-                c[2].value is not None for c in lines
-            )
-            rating = appraisal.judged(rated["rating"], rated["reason"] * explain)
-        blank = [[Cell(otherwise, tone="muted"), Cell(""), Cell(""), Cell("")]]
-        for i, cells in enumerate(lines or blank):
-            rows.append([Cell(name, strong=True), *cells, rating] if i == 0 else ["", *cells])
-
-    def lines(labels: dict[str, str]) -> list[list[Cell]]:
-        return [line(label, key) for key, label in labels.items() if f.applies(key)]
+    def add(name: str, labels: dict[str, str], otherwise: str, hypotheses: str = "") -> None:
+        lines = [
+            [Cell(label), f.n(key), f.cell(key), f.verdict(key)]
+            for key, label in labels.items()
+            if f.applies(key)
+        ] + (_held(f, hypotheses) if hypotheses else [])
+        first, *rest = lines or [[Cell(otherwise, tone="muted"), Cell(""), Cell(""), Cell("")]]
+        rows.append([Cell(name, strong=True), *first, _rating(f, name, list(labels))])
+        rows.extend(["", *cells] for cells in rest)
 
     content = {f"scvi_ave/{aspect}": f"S-CVI/Ave, {aspect}" for aspect in validity.ASPECTS}
-    add("Content validity", lines(content), "No panel ratings")
-    add("Structural validity", lines({f"cfi/{target}": "One-factor CFI"}), "Too few items to test")
+    add("Content validity", content, "No panel ratings")
+    add("Structural validity", {f"cfi/{target}": "One-factor CFI"}, "Too few items to test")
     visit = f.study.visit(f.design.first_visit(target))
-    alpha = {f"alpha/{target}/{visit.key}": f"Cronbach’s α {f.at(visit)}"}
-    add("Internal consistency", lines(alpha), "A single item")
-    once = "No retest"
-    add("Reliability", lines({f"icc/{target}": "Test-retest ICC(A,1)"}), once)
+    alpha = {f"alpha/{target}/{visit.key}": "Cronbach’s α"}
+    add("Internal consistency", alpha, "A single item")
+    add("Reliability", {f"icc/{target}": "Test-retest ICC(A,1)"}, "No retest")
     errors = {f"mdc95/{target}": "MDC95, points", f"sem/{target}": "SEM, points"}
-    add("Measurement error", lines(errors), once)
+    add("Measurement error", errors, "No retest")
     at = f.design.first_visit(*f.scales[:2])
-    criteria = {f"criterion/{scale}/{at}": f"ρ with {f.name(scale)}" for scale in f.scales[1:2]}
-    add("Criterion validity", lines(criteria), "No comparator")
-    add("Construct validity", _held(f, "construct_validity"), "No hypotheses")
+    listed_here = f.scales[1:] if len(f.scales[1:]) <= _MOST_COMPARATORS else f.scales[1:2]
+    criteria = {f"criterion/{scale}/{at}": f"ρ with {f.name(scale)}" for scale in listed_here}
+    add("Criterion validity", criteria, "No comparator")
+    add("Construct validity", {}, "No hypotheses", "construct_validity")
     responses = {
         f"anchor_rho/{target}": f"ρ of change with {f.anchor_name(target)}",
         f"auc/{target}": "AUC, improved or not",
     }
-    add("Responsiveness", lines(responses) + _held(f, "responsiveness"), "No anchor")
-    add(
-        "Interpretability",
-        lines({change.principal(f, target): "MIC, points"}),
-        "No anchor-based MIC",
-    )
+    unanchored = "No retest" if f.design.not_repeated(target) else "No anchor"
+    add("Responsiveness", responses, unanchored, "responsiveness")
+    ends = {f"{end}/{target}/{visit.key}": f"{end.capitalize()} effect" for end in _ENDS}
+    add("Interpretability", {change.principal(f, target): "MIC, points"} | ends, "")
     columns = [Column("Property", "left"), Column("Statistic", "left"), N]
-    columns += [Column("Estimate (95% CI)"), Column("Protocol’s band", "left")]
+    columns += [Column("Estimate (95% CI)"), Column("Band", "left")]
     columns.append(Column(f"COSMIN {f.extra('cosmin', 'year')}", "left"))
     shown = " ".join(row[1].text for row in rows if isinstance(row, list))
     key = "; ".join(f"{term}, {words}" for term, words in _TERMS.items() if term in shown)
+    note = f"Figures from a single visit are those {f.at(visit)}." * (len(f.study.visits) > 1)
+    note = f"{note} {f'{key}.' * bool(key)}".strip()
     return Table(
-        "summary", f"Measurement properties of {f.subject}", columns, rows, [f"{key}."] * bool(key)
+        "summary", f"Measurement properties of {f.subject}", columns, rows, [note] * bool(note)
     )
 
 

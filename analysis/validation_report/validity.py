@@ -15,11 +15,15 @@ ASPECTS = ("relevance", "clarity")
 
 def validity(f: Findings) -> Section:
     inside = [
-        section("content-validity", "Content validity", _content(f)),
+        content(f),
         section("criterion-validity", "Criterion validity", _criterion(f)),
         section("structural-validity", "Structural validity", _structure(f)),
     ]
     return section("validity", "Validity", inside)
+
+
+def content(f: Findings) -> Section:
+    return section("content-validity", "Content validity", _content(f))
 
 
 def _content(f: Findings) -> Iterator[Block | str]:
@@ -41,7 +45,7 @@ def _content(f: Findings) -> Iterator[Block | str]:
             for key, name in names.items()
             if (aspects := [a for a in rated if f.band(f"icvi/{key}/{a}") == verdict])
         ]
-        text += f" The ratings say to {verdict} {listed(flagged)}." * bool(flagged)
+        text += f" By the protocol’s rule, {verdict} {listed(flagged)}." * bool(flagged)
     yield text
     groups: dict[str, Rows] = {}
     for aspect in rated:
@@ -82,6 +86,7 @@ def _content(f: Findings) -> Iterator[Block | str]:
             *map(Column, ("Experts", "Essential", "Needed", "CVR")),
         ]
         note = "Needed: the fewest experts that exceed chance in a one-sided exact binomial test."
+        note += " The verdict goes by that count, without adjustment."
         columns += [*P, Column("Verdict", "left")]
         yield Table("cvr", "Content validity ratio (CVR)", columns, rows, [note])
 
@@ -104,9 +109,11 @@ def _criterion(f: Findings) -> Iterator[Block | str]:
     visit = f.study.visit(f.design.first_visit(*f.scales[:2]))
     by_band: dict[str, list[str]] = {band.verdict: [] for band in bands.CRITERION.bands}
     for scale, key in correlations(f, visit.key).items():
-        by_band[f.band(key)].append(f"{f.name(scale)} ({f.value(key)})")
+        by_band[f.band(key)].append(f"{f.name(scale)} ({f.rho(key)})")
     if found := [f"{band} with {listed(names)}" for band, names in by_band.items() if names]:
-        yield sentence(f"{f.at(visit)}, the correlation of {f.subject} was {'; '.join(found)}")
+        text = f"{f.at(visit)}, the correlation of {f.subject} was {', and '.join(found)}"
+        largest = max(correlations(f, visit.key).values(), key=lambda key: f[key].n)
+        yield sentence(f"{text} ({ref('criterion')})") + f.thin(largest)
     groups: dict[str, Rows] = {}
     for scale, at, key in pairs:
         name = f.name(scale) + " (anchor)" * (scale not in f.scales)
@@ -135,7 +142,8 @@ def _criterion(f: Findings) -> Iterator[Block | str]:
         for scale, at, key in pairs
         if at == visit and (points := f.extra("scatter", key))
     ]
-    caption = f"{f.subject} against each comparator {f.at(visit)}. {parts.DOTS}"
+    whom = plots[0].title if len(plots) == 1 else "each comparator"
+    caption = f"{f.subject} against {whom} {f.at(visit)}. {parts.DOTS}"
     yield from parts.grid("scatter", caption, f"Scatter plots of {f.subject} by comparator.", plots)
 
 

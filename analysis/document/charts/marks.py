@@ -7,7 +7,7 @@ from dataclasses import KW_ONLY, dataclass
 from itertools import pairwise
 
 from analysis.document.charts.axes import Area
-from analysis.document.colours import DASHES, FILLS, INK, MUTED, SERIES, TINTS, WHITE
+from analysis.document.colours import BOXES, DASHES, FILLS, INK, MUTED, SERIES, TINTS, WHITE
 from analysis.document.fonts import text_width
 from analysis.document.picture import Picture, Point, box
 
@@ -277,11 +277,11 @@ class Boxes(Mark):
             bodies.append(box(x - half, area.y(one.q1), x + half, area.y(one.q3)))
             medians.append([(x - half, area.y(one.median)), (x + half, area.y(one.median))])
         area.picture.lines(whiskers, INK, 0.6)
-        area.picture.polygons(bodies, self._of(TINTS), INK, 0.6)
-        area.picture.lines(medians, self._of(SERIES), 1.8)
+        area.picture.polygons(bodies, self._of(BOXES), INK, 0.6)
+        area.picture.lines(medians, INK, 1.6)
 
     def key(self, picture: Picture, x: float, y: float) -> None:
-        picture.polygons([box(x + 3, y - 3.5, x + 14, y + 3.5)], self._of(TINTS), INK, 0.6)
+        picture.polygons([box(x + 3, y - 3.5, x + 14, y + 3.5)], self._of(BOXES), INK, 0.6)
 
 
 @dataclass(frozen=True)

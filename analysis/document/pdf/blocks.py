@@ -16,7 +16,7 @@ from analysis.document.model import (
     Section,
     Table,
 )
-from analysis.document.pdf.tables import CAPTION, table_flowables
+from analysis.document.pdf.tables import CAPTION, Grid, table_flowables
 from analysis.document.pdf.text import Style, Text
 from analysis.document.picture import Picture
 
@@ -25,7 +25,9 @@ HEADINGS = (
     Style(size=13, leading=1.25, bold=True, colour=ACCENT, before=18, after=6, indent=24),
     Style(size=10.2, leading=1.3, bold=True, before=12, after=4, indent=24),
 )
-_TALLEST_PICTURE = 620
+_TALLEST_PLATE = 680
+# A figure shrinks this far rather than leave a gap at the foot of a page.
+_SQUEEZE = 0.86
 
 
 class Heading(Text):
@@ -48,7 +50,7 @@ class Heading(Text):
         self.canv.addOutlineEntry(f"{self.marker} {self.text}".strip(), self.key, self.depth)
 
 
-class _Plate(Flowable):  # type: ignore[misc]
+class Plate(Flowable):  # type: ignore[misc]
     """A picture with its caption under it."""
 
     spaceBefore, spaceAfter = 8, 12
@@ -59,13 +61,15 @@ class _Plate(Flowable):  # type: ignore[misc]
 
     def wrap(self, width: float, height: float) -> tuple[float, float]:
         below = self.caption.wrap(width)[1] + 5
-        tallest = max(_TALLEST_PICTURE + 60 - max(below, 60), 100)
+        tallest = max(_TALLEST_PLATE - below, 100)
         self.scale = min(1, width / self.picture.width, tallest / self.picture.height)
+        if _SQUEEZE <= (fitting := (height - below - 0.01) / self.picture.height) < self.scale:
+            self.scale = fitting
         self.width, self.height = width, self.picture.height * self.scale + below
         return self.width, self.height
 
     def split(self, width: float, height: float) -> list[Flowable]:
-        bare = _Plate(self.picture, Text(""))
+        bare = Plate(self.picture, Text(""))
         if self.caption.wrap(width)[1] < 300 or bare.wrap(width, height)[1] > height:
             return []
         return [bare, self.caption]
@@ -130,7 +134,7 @@ def flowables(document: Document, blocks: Sequence[Block], width: float) -> Iter
         match block:
             case Section():
                 inside = list(flowables(document, block.blocks, width))
-                yield CondPageBreak(50 + _start(inside, width))
+                yield CondPageBreak(min(44 + _start(inside, width), 700))
                 yield Heading(block, document.outline.get(block.key, ("",))[0])
                 yield from inside
             case Paragraph():
@@ -149,15 +153,21 @@ def flowables(document: Document, blocks: Sequence[Block], width: float) -> Iter
             case Figure():
                 lead = f"{document.labels[block.key]}."
                 caption = Text(document.resolve(block.caption), CAPTION, lead=lead)
-                yield _Plate(block.picture, caption)
+                yield Plate(block.picture, caption)
 
 
 def _start(inside: list[Flowable], width: float) -> float:
-    """The room that a section's first block needs, so that its heading is not left behind."""
+    """The room that a section needs, so that its heading and a short opening are not left behind."""
     if not inside:
         return 0
     first = inside[0]
     if isinstance(first, CondPageBreak):
         return float(first.height)
     height = float(first.wrap(width, 0)[1])
-    return next((room for room in (45, 130, 260) if first.split(width, room)), min(height, 660))
+    if height < 75 and not isinstance(first, Grid | Plate):
+        shown = next((one for one in inside[1:3] if not isinstance(one, _Box)), None)
+        if isinstance(shown, Grid | Plate):
+            return height + 8 + _start(inside[1:], width)
+    if isinstance(first, Plate):
+        return height * 0.9
+    return next((room for room in (45, 170, 260) if first.split(width, room)), height)

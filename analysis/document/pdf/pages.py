@@ -11,7 +11,8 @@ from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageBreak, Page
 from analysis.document.colours import ACCENT, MUTED, RULE, TONES
 from analysis.document.fonts import draw_text, font_name, shorten, text_width, uncovered_notice
 from analysis.document.model import SYNTHETIC, Callout, Document
-from analysis.document.pdf.blocks import BODY, HEADINGS, Heading, flowables
+from analysis.document.pdf.blocks import BODY, HEADINGS, Heading, Plate, flowables
+from analysis.document.pdf.tables import Grid
 from analysis.document.pdf.text import Style, Text
 from analysis.document.picture import FULL_WIDTH, Picture
 
@@ -176,6 +177,15 @@ class _Pages(BaseDocTemplate):  # type: ignore[misc]
         )
         self.document = document
         self.pages: dict[str, int] = {}
+
+    def filterFlowables(self, story: list[Flowable]) -> None:
+        """A table goes ahead of a figure that has no room on this page, and the other way round."""
+        room = self.frame._y - _BOTTOM - 12 if hasattr(self, "frame") else _HEIGHT
+        pair = story[:2]
+        if {type(one) for one in pair} == {Grid, Plate}:
+            first, second = (one.wrap(FULL_WIDTH, room)[1] for one in pair)
+            if second <= room < first and not pair[0].split(FULL_WIDTH, room):
+                story[:2] = pair[::-1]
 
     def afterFlowable(self, flowable: Flowable) -> None:
         if isinstance(flowable, Heading):

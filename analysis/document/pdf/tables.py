@@ -1,5 +1,6 @@
 """Tables that are never clipped: text wraps, type shrinks, and columns and rows carry over."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, groupby
@@ -21,7 +22,11 @@ _LONGEST_WORD = 110
 _NAMES = 84
 _MOST_HEADING_LINES = 12
 # A table up to this tall moves whole to the next page.
-_KEPT_WHOLE = 230
+_KEPT_WHOLE = 300
+# Spare width goes to the columns up to this much each, so that the eye can follow a row.
+_MOST_STRETCH = 70
+# Extra space where a left-aligned column follows a right-aligned one.
+_GUTTER, _FACING = 7, ("right", "left")
 _ANCHORS: dict[str, Anchor] = {"left": "start", "center": "middle", "right": "end"}
 
 
@@ -72,19 +77,30 @@ def _needs(table: Table, size: float) -> tuple[list[float], list[float]]:
         ]
         heading = text_width(column.label, size, True)
         sharing = sum(other.group == column.group for other in table.columns)
-        words.append(longest_word(column.label, size, True))
+        words.append(longest_word(_heading(column.label), size, True))
         words.append(longest_word(column.group, size, True) / sharing)
         words.append(max(heading, text_width(column.group, size, True) / sharing) / 5)
         words.append(min(max(whole, default=0), _NAMES if i == 0 else 44))
         low = min(max(words), _LONGEST_WORD)
-        least.append(low + 2 * _PAD_X)
-        liked.append(max(low, *whole, min(heading, 80)) + 2 * _PAD_X)
+        padding = 2 * _PAD_X + _gutter(table, i)
+        least.append(low + padding)
+        liked.append(max(low, *whole, min(heading, 80)) + padding)
     return least, liked
+
+
+def _gutter(table: Table, i: int) -> float:
+    return _GUTTER * (i > 0 and (table.columns[i - 1].align, table.columns[i].align) == _FACING)
+
+
+def _heading(label: str) -> str:
+    """A short bracket, such as "(95% CI)", stays on one line."""
+    return re.sub(r"\([^()]{1,12}\)", lambda found: found[0].replace(" ", "\xa0"), label)
 
 
 def _widths(least: list[float], liked: list[float], room: float) -> list[float]:
     if sum(liked) <= room:
-        return [width + (room - sum(liked)) / len(liked) for width in liked]
+        stretch = min((room - sum(liked)) / len(liked), _MOST_STRETCH)
+        return [width + stretch for width in liked]
     # Columns that want little more get it first; the wordy ones share what is left.
     widths, spare = list(least), room - sum(least)
     order = sorted(range(len(least)), key=lambda i: liked[i] - least[i])
@@ -129,7 +145,7 @@ def table_flowables(document: Document, table: Table, room: float) -> list[Flowa
         head, body = _rows(table, part, edges, size)
         continued = Text("(continued)", CAPTION, lead=label)
         caption = Text(table.title, CAPTION, lead=f"{label}.") if part is parts[0] else continued
-        grids.append(_Grid(caption, continued, head, body, notes if part is parts[-1] else []))
+        grids.append(Grid(caption, continued, head, body, notes if part is parts[-1] else []))
     return grids
 
 
@@ -138,6 +154,7 @@ def _rows(
 ) -> tuple[list[_Row], list[_Row]]:
     def entry(cell: Cell, start: int, stop: int, align: str) -> _Entry:
         left, right = edges[start] + _PAD_X + _INDENT * cell.indent, edges[stop] - _PAD_X
+        left += _gutter(table, part[start])
         lines = wrap(cell.text, right - left, size, cell.strong)
         mark = table.letters.get(cell.note, "")
         return _Entry(lines, left, right, _ANCHORS[align], cell.strong, TONES[cell.tone][0], mark)
@@ -152,7 +169,7 @@ def _rows(
         if group:
             spans.append(entry(Cell(group, strong=True), places[0], places[-1] + 1, "center"))
     head = [_Row(spans, size, "spans")] if spans else []
-    head.append(row([Cell(column.label, strong=True) for column in table.columns], "head"))
+    head.append(row([Cell(_heading(column.label), strong=True) for column in table.columns], "head"))
     body: list[_Row] = []
     for cells in table.body:
         if isinstance(cells, RowGroup):
@@ -166,7 +183,7 @@ def _rows(
     return head, body
 
 
-class _Grid(Flowable):  # type: ignore[misc]
+class Grid(Flowable):  # type: ignore[misc]
     """Caption, headings, rows and notes. It splits between rows and repeats its headings."""
 
     spaceBefore, spaceAfter = 7, 12
@@ -189,7 +206,7 @@ class _Grid(Flowable):  # type: ignore[misc]
         if self.wrap(width, height)[1] <= _KEPT_WHOLE:
             return []
         if self.below > _KEPT_WHOLE:
-            bare = _Grid(self.caption, self.continued, self.head, self.body, [])
+            bare = Grid(self.caption, self.continued, self.head, self.body, [])
             fits = bare.wrap(width, height)[1] <= height
             parts = [bare] if fits else bare.split(width, height)
             return parts and [*parts, *self.notes]
@@ -207,8 +224,8 @@ class _Grid(Flowable):  # type: ignore[misc]
         if groups and rest[0].kind != "group" and groups[-1].height < 30:
             rest = [groups[-1], *rest]
         return [
-            _Grid(self.caption, self.continued, self.head, self.body[:count], []),
-            _Grid(self.continued, self.continued, self.head, rest, self.notes),
+            Grid(self.caption, self.continued, self.head, self.body[:count], []),
+            Grid(self.continued, self.continued, self.head, rest, self.notes),
         ]
 
     def _rule(self, y: float, weight: float, colour: str, left: float, right: float) -> None:
@@ -220,24 +237,26 @@ class _Grid(Flowable):  # type: ignore[misc]
         y = self.height - self.caption.height
         self.caption.drawOn(self.canv, 0, y)
         top = y = y - 4
-        for row in [*self.head, *self.body]:
-            self._row(row, y)
+        rows = [*self.head, *self.body]
+        right = max(entry.right for row in rows for entry in row.entries) + _PAD_X
+        for row in rows:
+            self._row(row, y, right)
             y -= row.height
-        self._rule(top, 0.8, INK, 0, self.width)
-        self._rule(self.height - self.above, 0.5, INK, 0, self.width)
-        self._rule(y, 0.8, INK, 0, self.width)
+        self._rule(top, 0.8, INK, 0, right)
+        self._rule(self.height - self.above, 0.5, INK, 0, right)
+        self._rule(y, 0.8, INK, 0, right)
         y -= 3
         for note in self.notes:
             y -= note.height
             note.drawOn(self.canv, 0, y)
 
-    def _row(self, row: _Row, top: float) -> None:
+    def _row(self, row: _Row, top: float, right: float) -> None:
         canvas, step, bottom = self.canv, row.size * _LEADING, top - row.height
         if row.kind == "group":
             canvas.setFillColor(WASH)
-            canvas.rect(0, bottom, self.width, row.height, stroke=0, fill=1)
-        elif row.kind == "body":
-            self._rule(bottom, 0.4, GRID, 0, self.width)
+            canvas.rect(0, bottom, right, row.height, stroke=0, fill=1)
+        elif row.kind == "body" and any(row.entries[0].lines):
+            self._rule(top, 0.4, GRID, 0, right)
         colour = ""
         for entry in row.entries:
             if row.kind == "spans":
