@@ -1,0 +1,107 @@
+"""Storing a new version of a wording."""
+
+from collections.abc import Mapping
+
+from django.db import transaction
+from django.db.models import Max
+
+from fast_study.accounts.models import User
+from fast_study.audit.history import checked_text, log
+from fast_study.studies.access import Right, require
+from fast_study.studies.actions import require_unlocked
+from fast_study.studies.models import Study
+from fast_study.wording.languages import checked_language, language_name
+from fast_study.wording.lines import lines_of, problems_in, source_digest, tidy
+from fast_study.wording.models import Artwork, WordingVersion
+from fast_study.wording.pictures import encoded_again
+from fast_study.wording.texts import in_force
+from instruments.errors import InputError
+from instruments.instrument import Instrument
+
+
+@transaction.atomic
+def store_wording(
+    *,
+    study: Study,
+    instrument: Instrument,
+    language: str,
+    texts: Mapping[str, str],
+    by: User,
+    note: str = "",
+) -> WordingVersion:
+    """Put `texts`, keyed as in `lines_of`, in force. The same again makes no new version."""
+    language = checked_language(language)
+    current = _hold(study, instrument, language, by)
+    lines = lines_of(study.definition, instrument)
+    if problems := problems_in(lines, texts, translated=language != instrument.language):
+        raise InputError(problems)
+    whole = {line.key: tidy(texts.get(line.key, "")) or line.source for line in lines}
+    whole = {key: text for key, text in whole.items() if text}
+    if current and current.texts == whole:
+        return current
+    return _add(study, instrument, language, whole, current.artwork if current else {}, by, note)
+
+
+@transaction.atomic
+def store_artwork(
+    *,
+    study: Study,
+    instrument: Instrument,
+    language: str,
+    options: str,
+    picture: bytes | None,
+    by: User,
+) -> WordingVersion | None:
+    """Show the study's own picture for a staircase. None goes back to our drawing."""
+    language = checked_language(language)
+    current = _hold(study, instrument, language, by)
+    if options not in instrument.options or instrument.options[options].widget != "staircase":
+        raise InputError(f"{instrument.name} has no staircase called {options!r}.")
+    if not current and language != instrument.language:
+        cause = f"Add the wording in {language_name(language)} before its artwork."
+        raise InputError(cause, place="language")
+    artwork = dict(current.artwork) if current else {}
+    shown = Artwork.objects.filter(pk=artwork.pop(options, None)).first()
+    content, kind = (None, "") if picture is None else encoded_again(picture)
+    if content == (bytes(shown.content) if shown else None):
+        return current
+    if content:
+        artwork[options] = Artwork.objects.create(
+            study=study, content=content, content_type=kind
+        ).pk
+    note = "Artwork added" if content else "Artwork taken out"
+    return _add(study, instrument, language, current.texts if current else {}, artwork, by, note)
+
+
+def _hold(study: Study, instrument: Instrument, language: str, by: User) -> WordingVersion | None:
+    require(by, Right.INVESTIGATE, study)
+    Study.objects.select_for_update().get(pk=study.pk)
+    require_unlocked(study)
+    if not study.instrument_versions.filter(key=instrument.key, version=instrument.version):
+        raise InputError(f"The study has no version {instrument.version} of {instrument.name}.")
+    return in_force(study.wordings.filter(instrument=instrument.key), instrument).get(language)
+
+
+def _add(
+    study: Study,
+    instrument: Instrument,
+    language: str,
+    texts: Mapping[str, str],
+    artwork: Mapping[str, int],
+    by: User,
+    note: str,
+) -> WordingVersion:
+    earlier = study.wordings.filter(instrument=instrument.key, language=language)
+    added = study.wordings.create(
+        instrument=instrument.key,
+        instrument_version=instrument.version,
+        source_digest=source_digest(instrument),
+        language=language,
+        number=(earlier.aggregate(last=Max("number"))["last"] or 0) + 1,
+        texts=texts,
+        artwork=artwork,
+        note=checked_text(note, "note"),
+        added_by=by,
+    )
+    log("wording added", by=by, study_key=study.key, detail=str(added))
+    return added
