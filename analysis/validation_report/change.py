@@ -160,7 +160,9 @@ def _discrimination(f: Findings) -> Iterator[Block | str]:
             axes = (
                 Axis(label, (0, 1), margin=0.02) for label in ("1 − specificity", "Sensitivity")
             )
-            plots[scale] = Plot(next(axes), next(axes), marks, f.name(scale), f"AUC {f.figure(auc)}")
+            plots[scale] = Plot(
+                next(axes), next(axes), marks, f.name(scale), f"AUC {f.figure(auc)}"
+            )
     columns = [SCALE, N, *map(Column, ("Improved", "Not improved", "AUC (95% CI)"))]
     columns += [Column(c, group="Best cut-off") for c in ("Change", "Sensitivity", "Specificity")]
     note = "Sensitivity and specificity are optimistic: the cut-off was chosen in this same sample."
@@ -179,7 +181,7 @@ def _important_change(f: Findings) -> Iterator[Block | str]:
     if size is None:
         text = (
             f"No anchor-based minimal important change (MIC) can be given for {f.subject}. "
-            f"{f.reason(mic)} Half an SD describes the spread of scores, not what matters to people."
+            f"{f.reason(mic)} Half an SD describes the spread of scores, not what matters."
         )
     else:
         text = (

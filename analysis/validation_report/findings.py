@@ -227,7 +227,9 @@ class Findings:
         too_few = r"^(Too few [^:]*): [\d,]+, where it takes (at least [\d,]+)\.?$"
         reason = re.sub(too_few, r"\1 (\2 needed)", reason)
         classes = r"^Too few participants: .* did not, where it takes (\d+) of each"
-        return sentence(re.sub(classes, r"Fewer than \1 improved, or fewer than \1 did not", reason))
+        return sentence(
+            re.sub(classes, r"Fewer than \1 improved, or fewer than \1 did not", reason)
+        )
 
     def cell(self, key: str, *, ci: bool = True) -> Cell:
         estimate = self[key]

@@ -3,9 +3,7 @@
 from collections.abc import Iterator
 
 from analysis.document import Block, Bullets, Cell, Column, Paragraph, Section, Table, ref
-from analysis.document.numbers import count_cell, counted, listed, percent
-from analysis.document.numbers import lower
-from analysis.validation_report import parts
+from analysis.document.numbers import count_cell, listed, lower, percent
 from analysis.validation_report.findings import Findings
 from analysis.validation_report.parts import SCALE, Rows, section
 from analysis.validation_report.references import References
@@ -99,7 +97,13 @@ def _measures(f: Findings) -> Table:
         method = "Sum" if method == _SCORING["sum"] and scale.needed == items else method
         row = [f.heading(key), role, instrument.version, count_cell(items), needed, method]
         rows.append([*row, f.range_of(key), scale.higher_is.capitalize()])
-    columns = [SCALE, Column("Role", "left"), Column("Version"), Column("Items"), Column("Answers needed")]
+    columns = [
+        SCALE,
+        Column("Role", "left"),
+        Column("Version"),
+        Column("Items"),
+        Column("Answers needed"),
+    ]
     columns += [Column("Score", "left"), Column("Range"), Column("Higher is", "left")]
     used = dict.fromkeys(f.study.scales[key][0].key for key in roles)
     named = [one for key in used if (one := f.study.instruments[key]).name != one.title]
@@ -110,7 +114,9 @@ def _measures(f: Findings) -> Table:
 def _anchors(f: Findings) -> Iterator[Block]:
     names = ("stable", "narrowly_stable", "improved", "minimally_improved")
     groups = {
-        s: [f.anchor_name(s), *(f.answers(s, name) for name in names)] for s in f.scales if not f.design.not_anchored(s)
+        s: [f.anchor_name(s), *(f.answers(s, name) for name in names)]
+        for s in f.scales
+        if not f.design.not_anchored(s)
     }
     if len({tuple(found) for found in groups.values()}) == 1 and len(groups) == len(f.scales):
         meanings = [

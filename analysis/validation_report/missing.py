@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 
 from analysis.document import Block, Cell, Column, Table, ref
-from analysis.document.numbers import DASH, count_cell, counted, percent
-from analysis.document.numbers import lower
+from analysis.document.numbers import DASH, count_cell, counted, lower, percent
 from analysis.validation_report import parts
 from analysis.validation_report.findings import Findings
 from analysis.validation_report.parts import SCALE, N, P, Rows

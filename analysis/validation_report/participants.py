@@ -6,8 +6,7 @@ from typing import Any
 
 from analysis.document import Block, Callout, Cell, Column, Figure, RowGroup, Section, Table, ref
 from analysis.document.charts import Step, flow
-from analysis.document.numbers import count_cell, counted, listed, percent
-from analysis.document.numbers import lower, plain
+from analysis.document.numbers import count_cell, counted, listed, lower, percent, plain
 from analysis.validation_report import missing, parts
 from analysis.validation_report.findings import Findings
 from analysis.validation_report.parts import Rows, section
@@ -91,7 +90,11 @@ def _pairs(f: Findings) -> Iterator[Step]:
     if f.design.not_repeated(f.target):
         return
     details = []
-    names = {"stable": "Stable", "narrowly_stable": "Of these, narrowly stable", "improved": "Improved"}
+    names = {
+        "stable": "Stable",
+        "narrowly_stable": "Of these, narrowly stable",
+        "improved": "Improved",
+    }
     if f.plan.anchor_for(f.target) and counts["anchored"] is not None:
         details = [
             f"{label} ({f.group(f.target, name)}): {counts[name]:,}"
@@ -101,7 +104,9 @@ def _pairs(f: Findings) -> Iterator[Step]:
         rest = counts["anchored"] - (counts["stable"] or 0) - (counts["improved"] or 0)
         anchor = f.anchor_name(f.target)
         unanchored = counts["paired"] - counts["anchored"]
-        details += _some({"Neither stable nor improved": max(rest, 0), f"{anchor} not answered": unanchored})
+        details += _some(
+            {"Neither stable nor improved": max(rest, 0), f"{anchor} not answered": unanchored}
+        )
     unpaired = f.extra("flow", "visits", f.last.key, "attended") - counts["paired"]
     leaving = [Step(_n(f"No {f.subject} score at one of the two visits", unpaired))] * (
         unpaired > 0

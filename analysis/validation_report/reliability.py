@@ -160,12 +160,17 @@ def _error(f: Findings) -> Iterator[Block | str]:
     sem, mdc, bias = (f"{kind}/{f.target}" for kind in ("sem", "mdc95", "bias"))
     if f.has(sem):
         yield (
-            f"The standard error of measurement (SEM) of {f.subject} was {f.value(sem)} points. "
-            f"One person’s score must change by more than {f.value(mdc)} points, the minimal "
-            f"detectable change (MDC95), to exceed that error with 95% confidence ({ref('error')})."
-        ) + f.thin(sem) + drifted(f) * (
-            f" The stable group’s scores shifted on average (mean change {f.inline(bias)}), and "
-            "that shift counts as error in the ICC, SEM and MDC."
+            (
+                f"The standard error of measurement (SEM) of {f.subject} was {f.value(sem)} points. "
+                f"One person’s score must change by more than {f.value(mdc)} points, the minimal "
+                f"detectable change (MDC95), to exceed that error with 95% confidence ({ref('error')})."
+            )
+            + f.thin(sem)
+            + drifted(f)
+            * (
+                f" The stable group’s scores shifted on average (mean change {f.inline(bias)}), and "
+                "that shift counts as error in the ICC, SEM and MDC."
+            )
         )
     names = {"sem": "SEM", "mdc90": "MDC90", "mdc95": "MDC95"}
     rows: Rows = []

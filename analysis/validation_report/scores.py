@@ -9,12 +9,12 @@ from analysis.document.numbers import (
     count_cell,
     counted,
     listed,
+    lower,
     percent,
     plain,
     sentence,
 )
 from analysis.statistics import bands
-from analysis.document.numbers import lower
 from analysis.validation_report import parts
 from analysis.validation_report.findings import Findings
 from analysis.validation_report.parts import SCALE, N, P, Rows, section

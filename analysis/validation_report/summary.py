@@ -8,7 +8,6 @@ from analysis.validation_report import appraisal, change, validity
 from analysis.validation_report.findings import Findings
 from analysis.validation_report.parts import N, Rows
 
-
 _MOST_COMPARATORS = 7
 _ENDS = ("floor", "ceiling")
 
@@ -93,7 +92,9 @@ def _rating(f: Findings, name: str, keys: Sequence[str]) -> Cell:
         return Cell("")
     shown, note = [key for key in keys if f.has(key)], ""
     if rated["rating"] == "indeterminate" and shown:
-        too_few = f"A figure from fewer than {f.extra('cosmin', 'fewest')} participants is not rated."
+        too_few = (
+            f"A figure from fewer than {f.extra('cosmin', 'fewest')} participants is not rated."
+        )
         note = too_few if all(map(f.few, shown)) else rated["reason"]
     elif shown and kind == "structural_validity":
         note = rated["reason"]

@@ -157,7 +157,7 @@ def flowables(document: Document, blocks: Sequence[Block], width: float) -> Iter
 
 
 def _start(inside: list[Flowable], width: float) -> float:
-    """The room that a section needs, so that its heading and a short opening are not left behind."""
+    """The room that a section needs, so that its heading and opening are not left behind."""
     if not inside:
         return 0
     first = inside[0]

@@ -180,9 +180,9 @@ class _Pages(BaseDocTemplate):  # type: ignore[misc]
 
     def filterFlowables(self, story: list[Flowable]) -> None:
         """A table goes ahead of a figure that has no room on this page, and the other way round."""
-        room = self.frame._y - _BOTTOM - 12 if hasattr(self, "frame") else _HEIGHT
         pair = story[:2]
         if {type(one) for one in pair} == {Grid, Plate}:
+            room = self.frame._y - _BOTTOM - 12
             first, second = (one.wrap(FULL_WIDTH, room)[1] for one in pair)
             if second <= room < first and not pair[0].split(FULL_WIDTH, room):
                 story[:2] = pair[::-1]

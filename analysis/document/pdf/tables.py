@@ -169,7 +169,9 @@ def _rows(
         if group:
             spans.append(entry(Cell(group, strong=True), places[0], places[-1] + 1, "center"))
     head = [_Row(spans, size, "spans")] if spans else []
-    head.append(row([Cell(_heading(column.label), strong=True) for column in table.columns], "head"))
+    head.append(
+        row([Cell(_heading(column.label), strong=True) for column in table.columns], "head")
+    )
     body: list[_Row] = []
     for cells in table.body:
         if isinstance(cells, RowGroup):
