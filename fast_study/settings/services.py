@@ -1,29 +1,87 @@
-"""The data folder, the database and the broker."""
+"""The data folder, the database, the broker and the logs."""
 
 import os
 from pathlib import Path
 from typing import Any
 
 import dj_database_url
+from django.core.exceptions import ImproperlyConfigured
 
-DATA_DIR = Path(os.environ.get("FAST_STUDY_DATA_DIR") or Path.home() / ".fast-study").resolve()
+from fast_study.folders import data_folder
+
+DATA_DIR = data_folder()
 DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
 
 
 def _database() -> dict[str, Any]:
-    if url := os.environ.get("DATABASE_URL"):
-        return dict(dj_database_url.parse(url, conn_max_age=600, conn_health_checks=True))
-    return {
+    url = os.environ.get("DATABASE_URL")
+    database: dict[str, Any] = {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
+    if url and not url.startswith("sqlite:///"):
+        return database | _postgresql(url)
+    return database | {
         "ENGINE": "django.db.backends.sqlite3",
-        "NAME": DATA_DIR / "study.sqlite3",
-        "CONN_MAX_AGE": 600,
+        "NAME": Path(dj_database_url.parse(url)["NAME"]) if url else DATA_DIR / "study.sqlite3",
         # With SQLite's defaults, concurrent writers fail with "database is locked".
+        # The wait is long enough to sit out a large import, which is one transaction.
         "OPTIONS": {
             "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
             "transaction_mode": "IMMEDIATE",
-            "timeout": 60,
+            "timeout": 900,
         },
     }
 
 
+def _postgresql(url: str) -> dict[str, Any]:
+    try:
+        parsed = dj_database_url.parse(url)
+    except ValueError:
+        parsed = {}
+    if parsed.get("ENGINE") != "django.db.backends.postgresql" or not parsed.get("NAME"):
+        # The address itself is left out, as it may hold a password.
+        raise ImproperlyConfigured(
+            "DATABASE_URL must look like postgresql://USER:PASSWORD@HOST:5432/NAME, with any "
+            "special character in the password percent-encoded. Leave it unset to use SQLite."
+        )
+    address = {key: value for key, value in parsed.items() if not key.startswith("CONN_")}
+    return address | {"OPTIONS": {"connect_timeout": 10} | parsed.get("OPTIONS", {})}
+
+
+def _redis_url() -> str:
+    url = os.environ.get("REDIS_URL", "")
+    if url and not url.startswith(("redis://", "rediss://")):
+        raise ImproperlyConfigured(
+            "REDIS_URL must look like redis://:PASSWORD@HOST:6379/0, or rediss:// for TLS. "
+            "Leave it unset to use the embedded queue."
+        )
+    return url
+
+
+def _lease_seconds() -> int:
+    text = os.environ.get("FAST_STUDY_JOB_LEASE_SECONDS") or "30"
+    if not text.isdecimal() or int(text) < 2:
+        raise ImproperlyConfigured("FAST_STUDY_JOB_LEASE_SECONDS must be a whole number from 2.")
+    return int(text)
+
+
 DATABASES = {"default": _database()}
+REDIS_URL = _redis_url()
+EMBEDDED_QUEUE = DATA_DIR / "queue.sqlite3"
+# A job whose worker has been silent for this long is given to another.
+JOB_LEASE_SECONDS = _lease_seconds()
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"discreet": {"()": "fast_study.operations.logs.DiscreetFormatter"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "discreet"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {
+        "fast_study": {"level": "INFO"},
+        "django": {"handlers": [], "level": "WARNING"},
+        "django.request": {"level": "ERROR"},
+        "django.server": {"handlers": [], "level": "ERROR", "propagate": True},
+        # A failed sign-in is in the access log. Its user name may be a mistyped password.
+        "axes": {"level": "ERROR"},
+        "waitress.queue": {"level": "ERROR"},
+    },
+}

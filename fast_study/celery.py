@@ -1,0 +1,37 @@
+"""The Celery application. A message only says that a job's row is worth looking at."""
+
+import os
+
+from celery import Celery
+from django.conf import settings
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fast_study.settings")
+
+QUEUE = "fast-study"
+_REDIS = {"socket_timeout": 5, "socket_connect_timeout": 5, "socket_keepalive": True}
+_EMBEDDED = {"connect_args": {"timeout": 30}}
+
+app = Celery("fast_study")
+app.conf.update(
+    broker_url=settings.REDIS_URL or f"sqla+sqlite:///{settings.EMBEDDED_QUEUE}",
+    broker_transport_options=_REDIS if settings.REDIS_URL else _EMBEDDED,
+    broker_connection_retry_on_startup=True,
+    broker_connection_max_retries=None,
+    task_default_queue=QUEUE,
+    task_ignore_result=True,
+    # One job at a time in the worker's own process, which needs no fork and so runs on Windows.
+    worker_pool="solo",
+    worker_concurrency=1,
+    worker_prefetch_multiplier=1,
+    worker_enable_remote_control=False,
+    worker_hijack_root_logger=False,
+)
+
+
+def run_job(job_id: int) -> None:
+    from fast_study.jobs.running import run
+
+    run(job_id)
+
+
+task = app.task(run_job, name="fast_study.run_job")

@@ -1,0 +1,41 @@
+"""Makes up for dead workers and lost messages. It runs beside the web server, not in a worker."""
+
+import logging
+import threading
+
+from django.db import close_old_connections
+
+from fast_study.jobs import broker, leases
+from fast_study.jobs.models import Job, State
+from fast_study.jobs.running import give_back
+
+logger = logging.getLogger(__name__)
+
+SWEEP_SECONDS = 1
+MOST_ANNOUNCED = 100
+
+
+def sweep() -> None:
+    """Safe to run on several machines at once."""
+    for job in leases.expired():
+        logger.warning("%s lost its worker on attempt %s.", job, job.attempt)
+        give_back(job)
+    queued = Job.objects.filter(state=State.QUEUED).order_by("id").values_list("id", flat=True)
+    # Waiting for an empty queue keeps copies from piling up while no worker runs.
+    if (job_ids := list(queued[:MOST_ANNOUNCED])) and not broker.waiting():
+        broker.tidy()
+        broker.announce(job_ids)
+
+
+def keep_sweeping(stopping: threading.Event) -> None:
+    troubled = False
+    while not stopping.wait(SWEEP_SECONDS):
+        try:
+            close_old_connections()
+            sweep()
+            troubled = False
+        except Exception as error:
+            if not troubled:
+                kind = f"{type(error).__module__}.{type(error).__name__}"
+                logger.warning("Jobs wait until the broker and the database answer (%s).", kind)
+            troubled = True
