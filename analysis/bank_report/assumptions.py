@@ -56,7 +56,7 @@ def _factors(subject: Subject) -> list[Block]:
     blocks: list[Block] = [Table("fit", "Fit of the factor models", columns, rows, notes)]
     if second and (link := subject["cfa2/correlation"]).value is not None:
         text = (
-            f"The rival model gives {named(second)} a factor of their own. The two factors "
+            f"The rival model gives {listed(second)} a factor of their own. The two factors "
             f"correlate {with_interval(link, 3)}."
         )
         if "improper" in link.details:
@@ -119,7 +119,7 @@ def _mokken(subject: Subject) -> list[Block]:
     )
     curves = subject.bank["rest_curves"]
     if curves:
-        text += f"Monotonicity is significantly breached by {named(broken) or 'no item'}."
+        text += f"Flagged for monotonicity: {named(broken) or 'no item'}."
     plots = [
         Plot(
             Axis("Rest score", whole=True),
@@ -159,7 +159,10 @@ def _item_table(subject: Subject) -> Table:
         significant = marked(count_cell(found["significant"]), "monotonicity" in flags)
         counts = [count_cell(found["comparisons"]), estimate_cell(check, 0), significant]
         rows.append([key, loading, h, *counts, number_cell(found["largest"] or None)])
-    notes = ["A violation is a fall of over 0.03 from any rest-score group to a higher one."]
+    notes = [
+        "A violation is a fall of over 0.03 from any rest-score group to a higher one. Only one "
+        "that is significant, allowing for the number of comparisons, raises a flag."
+    ]
     return Table("mokken", "Loadings, scalability and monotonicity", columns, rows, notes)
 
 

@@ -26,8 +26,8 @@ def _agreement(subject: Subject, form: str) -> str:
         f"In {counted(r.n, 'person', 'people')}, its T-scores correlate "
         f"{with_interval(r, 3)} with the whole bank's. The mean "
         f"standard error is {number(error.value, 1)}, and it is under {target:g} for "
-        f"{percent(precise.value)}. Both scores come from the same answers, so a new sample "
-        "would show less agreement."
+        f"{percent(precise.value)}. The two scores share answers, which flatters their "
+        "agreement."
     )
 
 
@@ -111,6 +111,6 @@ def adaptive_section(subject: Subject) -> Section:
     asked = sorted(cat["asked"].items(), key=lambda entry: -entry[1])
     entries: list[list[Cell | str]] = [[key, count_cell(count, length.n)] for key, count in asked]
     rows = _folded(entries)
-    columns = [Column("Item", "left"), Column("People asked")] * (len(rows[0]) // 2)
+    columns = [Column("Item", "left"), Column("People asked", "left")] * (len(rows[0]) // 2)
     table = Table("exposure", "How often the adaptive test asked each item", columns, rows)
     return Section("adaptive", "Adaptive test", [Paragraph(text), figure, table])

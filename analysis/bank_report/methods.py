@@ -19,7 +19,8 @@ _STRUCTURE = {
     ),
     "Mokken scaling.": (
         "Loevinger's H and rest-score monotonicity follow Sijtsma and Molenaar (2002), in the "
-        "same people. A violation is significant by a one-sided z test at 0.05."
+        "same people. A violation is significant by a one-sided z test at 0.05, with Bonferroni's "
+        "correction for the item's number of comparisons."
     ),
 }
 _MODEL = {

@@ -1,5 +1,7 @@
 """The graded response model: parameters, category curves and precision."""
 
+import math
+
 import numpy as np
 
 from analysis.bank_report.subject import Subject, marked, paged, with_interval
@@ -20,11 +22,21 @@ from analysis.estimates import Estimate
 from instruments.adaptive import information
 from instruments.graded import Floats, probabilities
 
-_THETA = np.linspace(-4, 4, 81)
-_T = (50 + 10 * _THETA).tolist()
-_T_AXIS = Axis("T-score", (10, 90))
 # Past this many thresholds, standard errors beside each would not fit across the page.
 _MOST_ACROSS = 5
+
+
+def _span(low: float, high: float) -> Floats:
+    """Values of θ to draw at, a tenth apart, between whole numbers that hold `low` and `high`."""
+    return np.arange(10 * math.floor(low), 10 * math.ceil(high) + 1) / 10
+
+
+def _t(theta: Floats) -> list[float]:
+    return [50 + 10 * one for one in theta.tolist()]
+
+
+def _axis(theta: Floats, label: str = "T-score") -> Axis:
+    return Axis(label, (50 + 10 * theta[0], 50 + 10 * theta[-1]))
 
 
 def model_section(subject: Subject) -> Section:
@@ -42,7 +54,11 @@ def model_section(subject: Subject) -> Section:
         )
     else:
         text += "The metric is this sample's own: 50 is its mean and 10 its standard deviation."
-    plots = [_category_plot(subject, key) for key in subject.parameters]
+    cuts = np.clip([b for one in subject.parameters.values() for b in one.b], -4, 4)
+    theta = _span(np.quantile(cuts, 0.05) - 1, np.quantile(cuts, 0.95) + 1)
+    levels = sorted({p for key in subject.parameters for p in subject.instrument.levels(key)})
+    names = {level: _level_name(subject, level) for level in levels}
+    plots = [_category_plot(subject, key, theta, names) for key in subject.parameters]
     curves = paged(
         "categories",
         "Category curves. Each is the chance of scoring that many points. A curve that is never "
@@ -92,19 +108,18 @@ def _parameter_table(subject: Subject) -> Table:
     return Table("parameters", "Item parameters and item fit", columns, rows, notes)
 
 
-def _category_plot(subject: Subject, key: str) -> Plot:
+def _category_plot(subject: Subject, key: str, theta: Floats, names: dict[int, str]) -> Plot:
     one, levels = subject.parameters[key], subject.instrument.levels(key)
     categories = list(one.categories or range(len(levels)))
-    everywhere = sorted({p for k in subject.parameters for p in subject.instrument.levels(k)})
     lines, merged = [], []
-    for category, chance in enumerate(probabilities(one, _THETA)):
+    for category, chance in enumerate(probabilities(one, theta)):
         own = [level for level, at in zip(levels, categories, strict=True) if at == category]
         if len(own) > 1:
             merged.append(f"{own[0]}–{own[-1]}")
-        series = everywhere.index(own[0])
-        lines.append(Line(_T, chance.tolist(), label=_level_name(subject, own[0]), series=series))
+        series = list(names).index(own[0])
+        lines.append(Line(_t(theta), chance.tolist(), label=names[own[0]], series=series))
     subtitle = f"Merged: {listed(merged)}" if merged else subject.label(key)
-    return Plot(_T_AXIS, Axis(limits=(0, 1), margin=0.01), lines, key, subtitle)
+    return Plot(_axis(theta), Axis(limits=(0, 1), margin=0.01), lines, key, subtitle)
 
 
 def _level_name(subject: Subject, level: int) -> str:
@@ -121,14 +136,15 @@ def _level_name(subject: Subject, level: int) -> str:
 
 def precision_section(subject: Subject) -> Section:
     spread, target = subject.bank["spread"], subject.bank["cat"]["rule"]["standard_error"]
-    each = {key: information(one, _THETA) for key, one in subject.parameters.items()}
+    theta = _span(min(-4, spread["edges"][0] / 10 - 5), max(4, spread["edges"][-1] / 10 - 5))
+    each = {key: information(one, theta) for key, one in subject.parameters.items()}
     whole = np.sum(list(each.values()), axis=0)
     short = np.sum([each[key] for key in subject.bank["short_form"]["items"]], axis=0)
     n, reliability = spread["n"], subject["grm/reliability"].value or 0
     text = (
         f"T-scores have mean {number(spread['mean'], 1)} and SD {number(spread['sd'], 1)}, and run "
         f"from {number(spread['lowest'], 1)} to {number(spread['highest'], 1)}; their marginal "
-        f"reliability is {number(reliability)}. {_reach(whole, target)} "
+        f"reliability is {number(reliability)}. {_reach(theta, whole, target)} "
         f"{percent(spread['at_floor'] / n, 1)} of people gave the lowest answer to every item and "
         f"{percent(spread['at_ceiling'] / n, 1)} the highest. {ref('precision')} sets the bank's "
         "precision against where people are."
@@ -136,9 +152,9 @@ def precision_section(subject: Subject) -> Section:
     top = max(float(curve.max()) for curve in each.values())
     plots = [
         Plot(
-            _T_AXIS,
+            _axis(theta),
             Axis(limits=(0, 1.05 * top)),
-            [Line(_T, curve.tolist())],
+            [Line(_t(theta), curve.tolist())],
             key,
             subject.label(key),
         )
@@ -146,8 +162,8 @@ def precision_section(subject: Subject) -> Section:
     ]
     blocks: list[Block] = [
         Paragraph(text),
-        _precision_figure(subject, whole, short, target),
-        _information_table(whole, short),
+        _precision_figure(subject, theta, whole, short, target),
+        _information_table(theta, whole, short),
         *paged(
             "item-information",
             "Item information. All panels have the same scale.",
@@ -158,30 +174,35 @@ def precision_section(subject: Subject) -> Section:
     return Section("precision", "Information and precision", blocks)
 
 
-def _reach(whole: Floats, target: float) -> str:
+def _reach(theta: Floats, whole: Floats, target: float) -> str:
     inside = np.pad(whole > target**-2, 1).astype(int)
     starts, ends = np.flatnonzero(np.diff(inside) > 0), np.flatnonzero(np.diff(inside) < 0)
-    spans = [f"from {_T[s]:.0f} to {_T[e - 1]:.0f}" for s, e in zip(starts, ends, strict=True)]
+    t = _t(theta)
+    spans = [f"from {t[s]:.0f} to {t[e - 1]:.0f}" for s, e in zip(starts, ends, strict=True)]
     where = f"for T-scores {listed(spans)}" if spans else "nowhere"
     return f"The bank's information gives a standard error under {10 * target:g} {where}."
 
 
-def _precision_figure(subject: Subject, whole: Floats, short: Floats, target: float) -> Figure:
+def _precision_figure(
+    subject: Subject, theta: Floats, whole: Floats, short: Floats, target: float
+) -> Figure:
     spread, length = subject.bank["spread"], len(subject.bank["short_form"]["items"])
     forms = {"Whole bank": whole, f"Short form of {length}": short}
     amounts: list[Mark] = []
-    errors: list[Mark] = [Rule(y=10 * target, text="Target")]
+    errors: list[Mark] = [Rule(y=10 * target, label="Target standard error")]
     for series, (name, curve) in enumerate(forms.items()):
-        amounts.append(Line(_T, curve.tolist(), label=name, series=series))
+        amounts.append(Line(_t(theta), curve.tolist(), label=name, series=series))
         # Beyond the axis the line would be drawn flat along the top.
         if (seen := curve >= 1).any():
-            at, error = np.array(_T)[seen].tolist(), (10 / np.sqrt(curve[seen])).tolist()
+            at, error = _t(theta[seen]), (10 / np.sqrt(curve[seen])).tolist()
             errors.append(Line(at, error, series=series))
-    untitled = Axis(limits=(10, 90))
+    untitled = _axis(theta, "")
     plots = [
         Plot(untitled, Axis("Information", (0, 1.08 * float(whole.max()))), amounts),
         Plot(untitled, Axis("Standard error (T)", (0, 10)), errors),
-        Plot(_T_AXIS, Axis("People", whole=True), [Histogram(spread["edges"], spread["counts"])]),
+        Plot(
+            _axis(theta), Axis("People", whole=True), [Histogram(spread["edges"], spread["counts"])]
+        ),
     ]
     return Figure(
         "precision",
@@ -191,15 +212,15 @@ def _precision_figure(subject: Subject, whole: Floats, short: Floats, target: fl
     )
 
 
-def _information_table(whole: Floats, short: Floats) -> Table:
+def _information_table(theta: Floats, whole: Floats, short: Floats) -> Table:
     forms = {"Whole bank": whole, "Short form": short}
     columns = [Column("T-score", "left"), Column("θ")]
     columns += [Column(name, group=form) for form in forms for name in ("Information", "SE (T)")]
     rows = []
-    for theta in range(-2, 4):
-        row = [number_cell(50 + 10 * theta, 0), number_cell(theta, 0)]
+    for at in range(-2, 4):
+        row = [number_cell(50 + 10 * at, 0), number_cell(at, 0)]
         for curve in forms.values():
-            amount = float(np.interp(theta, _THETA, curve))
+            amount = float(np.interp(at, theta, curve))
             error = 10 / amount**0.5
             row += [number_cell(amount, 1), number_cell(error, 1) if error < 100 else Cell(">100")]
         rows.append(row)

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtri
 
 from analysis.banks.answers import Codes, NoEstimate, indicators, ranked
 from instruments.graded import Floats
 
 # A fall in the share at or above a step counts as a violation when it is larger than this.
 SMALLEST_FALL = 0.03
-_ONE_SIDED_Z = 1.645
 
 
 @dataclass(frozen=True)
@@ -45,12 +45,14 @@ def monotonicity(own: Floats, rest: Floats) -> Monotonicity:
     pooled = (above[low] * sizes[low] + above[high] * sizes[high]) / (sizes[low] + sizes[high])
     error = np.sqrt(np.maximum(pooled * (1 - pooled), 0) * (1 / sizes[low] + 1 / sizes[high]))
     violated = falls.round(9) > SMALLEST_FALL
+    # An item has a hundred or more comparisons, so uncorrected tests would flag sound items.
+    critical = ndtri(1 - 0.05 / falls.size)
     return Monotonicity(
         rest=member @ rest / sizes[:, 0],
         above=above,
         comparisons=falls.size,
         violations=int(violated.sum()),
-        significant=int((violated & (falls > _ONE_SIDED_Z * error)).sum()),
+        significant=int((violated & (falls > critical * error)).sum()),
         largest=float(falls[violated].max(initial=0)),
     )
 
