@@ -1,0 +1,280 @@
+# ---- Reading -----------------------------------------------------------------------------------
+
+read_table <- function(file, texts) {
+  table <- read.csv(file, colClasses = "character", na.strings = "", check.names = FALSE,
+                    encoding = "UTF-8")
+  for (name in names(table)) {
+    table[[name]] <- if (name %in% texts) sub("^'", "", table[[name]]) else
+      suppressWarnings(as.numeric(table[[name]]))
+  }
+  table
+}
+
+people <- read_table("participants.csv", "participant")
+panel <- if (file.exists("panel.csv")) read_table("panel.csv", c("expert", "element"))
+raters <- if (file.exists("raters.csv")) read_table("raters.csv", c("participant", "rater"))
+
+# Each answer's place among its item's options, a column for each item.
+boxes <- function(table, items) {
+  do.call(cbind, lapply(items, function(key) match(table[[key]], study$items[[key]]$answers)))
+}
+
+is_invalid <- function(table, instrument) {
+  rule <- study$invalid
+  ticked <- boxes(table, instrument$items)
+  answered <- rowSums(!is.na(ticked))
+  invalid <- rep(FALSE, nrow(table))
+  if (ncol(ticked) < rule$min_items) return(invalid)
+  if (rule$same_box) {
+    invalid <- answered >= rule$min_items & rowSums(ticked != rowMeans(ticked, TRUE), TRUE) == 0
+  }
+  if (!is.null(rule$max_missing) && !instrument$adaptive) {
+    invalid <- invalid | round(1 - answered / ncol(ticked), 9) > rule$max_missing
+  }
+  invalid
+}
+
+# A row for each participant at each visit, with invalid responses blanked.
+visits <- sapply(names(study$visits), simplify = FALSE, function(visit) {
+  table <- read_table(paste0("visit_", visit, ".csv"), c("participant", "date"))
+  table <- table[match(people$participant, table$participant), ]
+  for (instrument in study$instruments[study$visits[[visit]]$instruments]) {
+    table[which(is_invalid(table, instrument)), instrument$items] <- NA
+  }
+  table
+})
+
+# ---- Scoring -----------------------------------------------------------------------------------
+
+points_of <- function(table, items) {
+  do.call(cbind, lapply(items, function(key) {
+    study$items[[key]]$points[match(table[[key]], study$items[[key]]$answers)]
+  }))
+}
+
+# The expected a posteriori T-score under the graded response model.
+t_score <- function(points, items) {
+  theta <- seq(-6, 6, length.out = 61)
+  weight <- matrix(dnorm(theta, log = TRUE), nrow(points), 61, byrow = TRUE)
+  for (i in seq_along(items)) {
+    item <- study$items[[items[i]]]
+    category <- match(points[, i], sort(unique(item$points)))
+    if (length(item$categories)) category <- item$categories[category] + 1
+    at_least <- plogis(item[["a"]] * outer(-c(-Inf, item[["b"]], Inf), theta, "+"))
+    given <- which(!is.na(category))
+    weight[given, ] <- weight[given, ] + log(pmax(-diff(at_least), 1e-300))[category[given], ]
+  }
+  weight <- exp(weight - apply(weight, 1, max))
+  50 + 10 * drop(weight %*% theta) / rowSums(weight)
+}
+
+score_table <- function(scale, table) {
+  parts <- if (scale$method == "average") {
+    do.call(cbind, lapply(study$scales[scale$parts], score_table, table))
+  } else {
+    points_of(table, scale$items)
+  }
+  ends <- sapply(study$items[scale$items], function(item) range(item$points))
+  average <- rowMeans(parts, na.rm = TRUE)
+  scores <- switch(scale$method,
+    mean = , average = average,
+    sum = average * ncol(parts),
+    percent = 100 * (average - ends[1, 1]) / (ends[2, 1] - ends[1, 1]),
+    lookup = scale$table[rowSums(parts) - sum(ends[1, ]) + 1],
+    t_score = t_score(parts, scale$items)
+  )
+  ifelse(rowSums(!is.na(parts)) >= scale$needed, scores, NA)
+}
+
+# The scores of someone who gives the lowest, and the highest, answer throughout.
+score_range <- function(scale) {
+  if (scale$method == "lookup") return(range(scale$table))
+  if (scale$method == "average") return(rowMeans(sapply(study$scales[scale$parts], score_range)))
+  score_table(scale, lapply(study$items[scale$items], function(item) {
+    item$answers[c(which.min(item$points), which.max(item$points))]
+  }))
+}
+
+exact <- function(id, visit) score_table(study$scales[[id]], visits[[visit]])
+# Rounded to nine decimals, so that equal scores and equal changes tie.
+score <- function(id, visit) round(exact(id, visit), 9)
+first <- study$compared[1]
+second <- study$compared[2]
+change <- function(id) round(exact(id, second) - exact(id, first), 9)
+both <- function(id) cbind(score(id, first), score(id, second))
+anchor <- function(id) score(study$anchors[[id]]$scale, second)
+group <- function(id, name) {
+  if (is.null(study$anchors[[id]])) return(rep(TRUE, nrow(people)))
+  anchor(id) %in% round(study$anchors[[id]][[name]], 9)
+}
+in_window <- function() {
+  inside <- TRUE
+  for (visit in study$compared) {
+    window <- study$visits[[visit]]$window
+    days <- as.numeric(as.Date(visits[[visit]]$date) - as.Date(visits[[1]]$date))
+    if (length(window)) inside <- inside & !is.na(days) & days >= window[1] & days <= window[2]
+  }
+  inside
+}
+
+# ---- Statistics --------------------------------------------------------------------------------
+
+figure <- function(value, n, ci = c(NA, NA), p = NA, psych = NA) {
+  setNames(as.numeric(c(value, n, ci, p, psych)), c("value", "n", "low", "high", "p", "psych"))
+}
+of <- function(values, statistic) {
+  values <- values[!is.na(values)]
+  figure(statistic(values), length(values))
+}
+complete <- function(table) table[complete.cases(table), , drop = FALSE]
+second_opinion <- function(value) {
+  if (!requireNamespace("psych", quietly = TRUE)) return(NA)
+  tryCatch({ capture.output(value <- suppressMessages(value)); value }, error = function(e) NA)
+}
+
+spearman <- function(x, y) {
+  n <- sum(complete.cases(x, y))
+  test <- cor.test(x, y, method = "spearman", exact = FALSE)
+  margin <- qnorm(0.975) * sqrt(1.06 / (n - 3))
+  figure(test$estimate, n, tanh(atanh(test$estimate) + c(-margin, margin)), test$p.value)
+}
+
+by_characteristic <- function(key) {
+  table <- complete(data.frame(y = score(study$target, first), x = people[[key]]))
+  if (!key %in% study$categorical) return(spearman(table$x, table$y))
+  groups <- split(table$y, table$x)
+  if (length(groups) > 2) {
+    test <- kruskal.test(groups)
+    return(figure(test$statistic, nrow(table), p = test$p.value))
+  }
+  test <- wilcox.test(groups[[1]], groups[[2]], exact = FALSE, correct = FALSE)
+  figure(min(test$statistic, prod(lengths(groups)) - test$statistic), nrow(table), p = test$p.value)
+}
+
+cronbach <- function(points) {
+  points <- complete(points)
+  n <- nrow(points)
+  k <- ncol(points)
+  variances <- apply(points, 2, var)
+  alpha <- k / (k - 1) * (1 - sum(variances) / var(rowSums(points)))
+  feldt <- 1 - (1 - alpha) * qf(c(0.975, 0.025), n - 1, (n - 1) * (k - 1))
+  # psych drops an item that does not vary, and so answers another question.
+  judged <- if (all(variances > 0)) second_opinion(psych::alpha(points)$total$raw_alpha) else NA
+  figure(alpha, n, feldt, psych = judged)
+}
+
+# Two-way, absolute agreement (McGraw and Wong 1996).
+icc <- function(scores, average = FALSE) {
+  scores <- complete(scores)
+  n <- nrow(scores)
+  k <- ncol(scores)
+  msr <- k * var(rowMeans(scores))
+  msc <- n * var(colMeans(scores))
+  mse <- (var(c(scores)) * (n * k - 1) - msr * (n - 1) - msc * (k - 1)) / ((n - 1) * (k - 1))
+  r <- (msr - mse) / (msr + (k - 1) * mse + k * (msc - mse) / n)
+  a <- k * r / (n * (1 - r))
+  b <- 1 + (n - 1) * a
+  v <- (a * msc + b * mse)^2 / ((a * msc)^2 / (k - 1) + (b * mse)^2 / ((n - 1) * (k - 1)))
+  f <- qf(c(0.975, 0.025), n - 1, v)
+  all <- c(r, n * (msr - f * mse) / (f * (k * msc + (k * n - k - n) * mse) + n * msr))
+  if (average) all <- k * all / (1 + (k - 1) * all)
+  # psych fits a term for each person, which is too slow for large groups.
+  judged <- if (n > 500) NA else
+    second_opinion(psych::ICC(scores, lmer = FALSE)$results$ICC[if (average) 5 else 2])
+  figure(all[1], n, all[2:3], psych = judged)
+}
+
+against_anchor <- function(name, id) {
+  sign <- study$scales[[id]]$direction
+  known <- complete.cases(change(id), anchor(id))
+  gain <- sign * change(id)[known]
+  improved <- group(id, "improved")[known]
+  yes <- gain[improved]
+  no <- gain[!improved]
+  if (name == "auc") {
+    # DeLong's placement values, from ranks.
+    beats <- (rank(gain)[improved] - rank(yes)) / length(no)
+    beaten <- (rank(gain)[!improved] - rank(no)) / length(yes)
+    margin <- qnorm(0.975) * sqrt(var(beats) / length(yes) + var(beaten) / length(no))
+    return(figure(mean(beats), length(gain), pmin(pmax(mean(beats) + c(-margin, margin), 0), 1)))
+  }
+  if (name == "mic_roc") {
+    levels <- sort(unique(gain))
+    cuts <- (levels[-1] + levels[-length(levels)]) / 2
+    return(figure(sign * cuts[which.max(round(ecdf(no)(cuts) - ecdf(yes)(cuts), 12))], length(gain)))
+  }
+  fit <- coef(glm(improved ~ gain, family = binomial, control = list(epsilon = 1e-12, maxit = 100)))
+  odds <- qlogis(mean(improved))
+  mic <- (odds - fit[1]) / fit[2]
+  if (name == "mic_adjusted") mic <- mic - (0.090 + 0.103 * cor(gain, improved)) * sd(gain) * odds
+  figure(sign * mic, length(gain))
+}
+
+spread <- function(table, across) tapply(table$score, table[c("participant", across)], sum)
+item_cvis <- function(aspect) tapply(panel[[aspect]] >= 3, panel$element, mean, na.rm = TRUE)
+
+# An id is NAME, NAME/WHAT, or NAME/WHAT/WHERE.
+recompute <- function(id) {
+  name <- sub("/.*", "", id)
+  all <- sub("^[^/]*/", "", id)
+  what <- sub("/[^/]*$", "", all)
+  where <- sub(".*/", "", all)
+  stable <- function() change(all)[group(all, "stable")]
+  sem <- function(d) sqrt(mean(d^2) / 2)
+  quartile <- function(p) of(score(what, where), function(x) quantile(x, p, type = 6))
+  end <- function(side) round(score_range(study$scales[[what]])[side], 9)
+  agreeing <- function() panel[[where]][panel$element == what] >= 3
+  switch(name,
+    mean = of(score(what, where), mean),
+    sd = of(score(what, where), sd),
+    q1 = quartile(0.25), median = quartile(0.5), q3 = quartile(0.75),
+    floor = of(score(what, where) <= end(1), mean),
+    ceiling = of(score(what, where) >= end(2), mean),
+    groups = by_characteristic(all),
+    alpha = cronbach(points_of(visits[[where]], study$scales[[what]]$items)),
+    criterion = spearman(score(what, where), score(study$target, where)),
+    icc = icc(both(all)[group(all, "stable"), ]),
+    icc_average = icc(both(all)[group(all, "stable"), ], average = TRUE),
+    icc_narrow = icc(both(all)[group(all, "narrowly_stable"), ]),
+    icc_in_window = icc(both(all)[group(all, "stable") & in_window(), ]),
+    sem = of(stable(), sem),
+    mdc90 = of(stable(), function(d) 1.64 * sqrt(2) * sem(d)),
+    mdc95 = of(stable(), function(d) 1.96 * sqrt(2) * sem(d)),
+    bias = of(stable(), mean),
+    loa_lower = of(stable(), function(d) mean(d) - 1.96 * sd(d)),
+    loa_upper = of(stable(), function(d) mean(d) + 1.96 * sd(d)),
+    anchor_rho = spearman(change(all), anchor(all)),
+    change_rho = spearman(change(all), change(study$target)),
+    effect_size = of(change(all), function(d) mean(d) / sd(complete(both(all))[, 1])),
+    srm = of(change(all), function(d) mean(d) / sd(d)),
+    auc = , mic_roc = , mic_predictive = , mic_adjusted = against_anchor(name, all),
+    mic_mean = of(change(all)[group(all, "minimally_improved")], mean),
+    half_sd = of(score(all, first), function(x) sd(x) / 2),
+    icvi = of(agreeing(), mean),
+    kappa = of(agreeing(), function(x) {
+      chance <- dbinom(sum(x), length(x), 0.5)
+      (mean(x) - chance) / (1 - chance)
+    }),
+    scvi_ave = of(item_cvis(all), mean),
+    scvi_ua = of(item_cvis(all) == 1, mean),
+    cvr = of(panel$essential[panel$element == all] == 3, function(x) 2 * mean(x) - 1),
+    inter_rater = icc(spread(scored[scored$occasion == min(scored$occasion), ], "rater"), TRUE),
+    intra_rater = icc(spread(scored[scored$rater == all, ], "occasion"), TRUE)
+  )
+}
+scored <- raters[!is.na(raters$score), ]
+
+# ---- Comparing ---------------------------------------------------------------------------------
+
+reported <- read_table("reported.csv", "id")
+fields <- c("value", "n", "low", "high", "p")
+found <- t(vapply(reported$id, function(id) suppressWarnings(recompute(id)), figure(0, 0)))
+write.csv(data.frame(id = reported$id, found), "recomputed.csv", row.names = FALSE, na = "",
+          fileEncoding = "UTF-8")
+
+gaps <- abs(found - as.matrix(reported[c(fields, "value")]))
+differs <- is.na(found[, "value"]) | rowSums(gaps > 1e-6, na.rm = TRUE) > 0
+headline <- grepl(paste0("/", study$target), reported$id, fixed = TRUE) | differs
+print(round(cbind(reported = reported$value, found[, fields, drop = FALSE])[headline, ], 3))
+cat(sprintf("\n%d of %d estimates match the report.\n", sum(!differs), length(differs)))
+if (any(differs)) stop("These differ: ", paste(reported$id[differs], collapse = ", "), call. = FALSE)

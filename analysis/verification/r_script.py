@@ -1,0 +1,82 @@
+"""The R script of a bundle: the study's definition as R data, then the methods in `methods.R`.
+
+Only keys and numbers are written, never a label, so nothing that a user typed can become code.
+"""
+
+import json
+from collections.abc import Mapping
+from importlib import resources
+from typing import Any
+
+from analysis.validation.design import Design
+from instruments.instrument import Instrument
+
+# The kinds of estimate that methods.R knows.
+RECOMPUTED = frozenset(
+    """mean sd q1 median q3 floor ceiling groups alpha criterion icc icc_average icc_narrow
+    icc_in_window sem mdc90 mdc95 bias loa_lower loa_upper anchor_rho change_rho effect_size srm
+    auc mic_roc mic_mean mic_predictive mic_adjusted half_sd icvi kappa scvi_ave scvi_ua cvr
+    inter_rater intra_rater""".split()  # noqa: SIM905
+)
+
+
+def r_script(design: Design) -> str:
+    study, plan = design.study, design.plan
+    definition = {
+        "visits": {
+            visit.key: {"instruments": visit.instruments, "window": visit.window}
+            for visit in study.visits
+        },
+        "compared": design.compared,
+        "target": design.target,
+        "anchors": {
+            scale_id: anchor.model_dump()
+            for scale_id in plan.scales
+            if (anchor := plan.anchor_for(scale_id))
+        },
+        "categorical": [one.key for one in study.characteristics if one.options],
+        "invalid": study.invalid.model_dump(),
+        "instruments": {
+            one.key: {"items": one.item_keys, "adaptive": bool(one.adaptive)}
+            for one in study.loaded
+        },
+        "items": {key: _item(instrument, key) for key, instrument in study.items.items()},
+        "scales": {
+            scale_id: {
+                "method": scale.method,
+                "needed": scale.needed,
+                "direction": design.direction(scale_id),
+                "items": design.items(scale_id),
+                "parts": [f"{instrument.key}.{part}" for part in scale.scales],
+                "table": scale.table,
+            }
+            for scale_id, (instrument, scale) in study.scales.items()
+        },
+    }
+    header = (
+        f"# Recomputes the validation report of the study {study.key} from its item answers.\n"
+        "# Run it in the unzipped folder:  Rscript verify.R\n\n"
+    )
+    methods = resources.files(__package__).joinpath("methods.R").read_text(encoding="utf-8")
+    return f"{header}study <- {_literal(definition)}\n\n{methods}"
+
+
+def _item(instrument: Instrument, key: str) -> dict[str, Any]:
+    points, parameters = instrument.points(key), instrument.item(key).parameters
+    graded = parameters.model_dump() if parameters else {}
+    return {"answers": list(points), "points": list(points.values()), **graded}
+
+
+def _literal(value: Any, indent: str = "") -> str:
+    if isinstance(value, Mapping):
+        entries = [f"{json.dumps(k)} = {_literal(v, indent + '  ')}" for k, v in value.items()]
+        if len(line := ", ".join(entries)) < 90:
+            return f"list({line})"
+        return "list(\n" + ",\n".join(f"{indent}  {entry}" for entry in entries) + f"\n{indent})"
+    if isinstance(value, list | tuple):
+        # R's console cuts lines at 4,095 bytes.
+        rows = (", ".join(map(_literal, value[at : at + 12])) for at in range(0, len(value), 12))
+        return "c(" + f",\n{indent}  ".join(rows) + ")"
+    if value is None or isinstance(value, bool):
+        return "NULL" if value is None else str(value).upper()
+    return json.dumps(value)

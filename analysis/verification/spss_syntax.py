@@ -1,0 +1,170 @@
+"""The SPSS syntax of a bundle: the procedures that give the report's headline figures."""
+
+import textwrap
+
+from analysis.dataset import Dataset
+from analysis.validation.design import Design
+from analysis.verification.spss_scoring import Commands, Scoring, quoted, rounded
+from instruments.scoring import score_range
+
+
+def spss_syntax(design: Design, dataset: Dataset) -> str:
+    names = Scoring(design)
+    commands = [
+        "* Encoding: UTF-8",
+        "* Recomputes the validation report from its item answers; see README",
+        "* Put the path of the unzipped folder between the quotes",
+        "CD '.'",
+        "SET DECIMAL=DOT",
+        *names.reading(dataset),
+        *names.scoring(),
+        "COMPUTE everyone = 1",
+        *_one_visit(names),
+    ]
+    changing = [one for one in design.plan.scales if not design.not_repeated(one)]
+    for scale_id in changing:
+        first, second = (names.exact(scale_id, visit) for visit in design.compared)
+        commands.append(f"COMPUTE {names.name('d', scale_id)} = {rounded(f'{second} - {first}')}")
+    for scale_id in changing:
+        commands += [*_retest(names, scale_id), *_responsiveness(names, scale_id)]
+    return "".join(map(_ended, commands))
+
+
+def _ended(command: str) -> str:
+    # SPSS takes lines of about 250 bytes. Quoted text is short, and is never broken.
+    if not command.startswith(("TITLE", "VARIABLE LABELS", "VALUE LABELS")):
+        command = textwrap.fill(
+            command, 96, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+        )
+    return "\n" * command.startswith("TITLE") + command + ".\n"
+
+
+def _title(ids: str) -> str:
+    return f"TITLE {quoted(ids[:60])}"
+
+
+def _spearman(first: str, second: str) -> str:
+    return f"NONPAR CORR /VARIABLES={first} {second} /PRINT=SPEARMAN TWOTAIL /MISSING=PAIRWISE"
+
+
+def _one_visit(names: Scoring) -> Commands:
+    design, target = names.design, names.design.target
+    for scale_id in design.plan.scales:
+        lowest, highest = score_range(*design.study.scales[scale_id])
+        for visit in names.numbers:
+            if design.not_given(scale_id, visit):
+                continue
+            score = names.score(scale_id, visit)
+            yield _title(f"mean to ceiling, alpha /{scale_id}/{visit}")
+            yield f"COMPUTE at_floor = ({score} <= {lowest!r})"
+            yield f"COMPUTE at_ceiling = ({score} >= {highest!r})"
+            yield f"DESCRIPTIVES VARIABLES={score} at_floor at_ceiling"
+            yield f"EXAMINE VARIABLES={score} /PLOT=NONE /PERCENTILES(25,50,75)=HAVERAGE"
+            if not design.not_several_items(scale_id, visit):
+                items = " ".join(names.points(scale_id, visit))
+                yield f"RELIABILITY /VARIABLES={items} /MODEL=ALPHA /SUMMARY=TOTAL"
+    for other, visit in design.criteria():
+        if other != target and not (
+            design.not_given(other, visit) or design.not_given(target, visit)
+        ):
+            yield _title(f"criterion/{other}/{visit}")
+            yield _spearman(names.score(target, visit), names.score(other, visit))
+    if design.not_given(target, design.compared[0]):
+        return
+    score = names.score(target, design.compared[0])
+    for one in design.study.characteristics:
+        yield _title(f"groups/{one.key}")
+        if not one.options:
+            yield _spearman(score, f"c.{one.key}")
+        else:
+            test = "M-W" if len(one.options) == 2 else "K-W"
+            yield f"NPAR TESTS /{test}={score} BY c.{one.key}(1,{len(one.options)})"
+
+
+def _member(names: Scoring, scale_id: str, group: str) -> str:
+    """The condition for having both scores and being in one of the anchor's groups."""
+    condition = f"NOT MISSING({names.name('d', scale_id)})"
+    if group and (anchor := names.design.plan.anchor_for(scale_id)):
+        answers = ", ".join(repr(round(value, 9)) for value in getattr(anchor, group))
+        condition += f" AND ANY({names.score(anchor.scale, names.design.compared[1])}, {answers})"
+    return condition
+
+
+def _among(condition: str, procedure: str) -> Commands:
+    yield from ("TEMPORARY", f"SELECT IF ({condition})", procedure)
+
+
+def _summarised(sources: dict[str, str], figures: dict[str, str]) -> Commands:
+    """Figures worked out from summaries of whole columns, listed once."""
+    summaries = " ".join(f"/{name}={source}" for name, source in sources.items())
+    yield f"AGGREGATE /OUTFILE=* MODE=ADDVARIABLES OVERWRITE=YES /BREAK=everyone {summaries}"
+    yield from (f"COMPUTE {name} = {formula}" for name, formula in figures.items())
+    yield f"FORMATS {' '.join(figures)} (F12.6)"
+    yield f"LIST VARIABLES={' '.join(figures)} /CASES=FROM 1 TO 1"
+
+
+def _retest(names: Scoring, scale_id: str) -> Commands:
+    design = names.design
+    if design.not_retested(scale_id):
+        return
+    groups = {"icc": (stable := _member(names, scale_id, "stable"))}
+    if not design.not_anchored(scale_id, "narrowly_stable"):
+        groups["icc_narrow"] = _member(names, scale_id, "narrowly_stable")
+    if not design.not_windowed(scale_id):
+        groups["icc_in_window"] = stable + "".join(
+            f" AND RANGE(CTIME.DAYS(date{names.numbers[visit.key]} - date1), "
+            f"{visit.window[0]}, {visit.window[1]})"
+            for visit in design.study.compared_visits
+            if visit.window
+        )
+    scores = " ".join(names.score(scale_id, visit) for visit in design.compared)
+    icc = f"RELIABILITY /VARIABLES={scores} /MODEL=ALPHA /ICC=MODEL(RANDOM) TYPE(ABSOLUTE) CIN=95"
+    for name, condition in groups.items():
+        yield _title(f"{name}/{scale_id}")
+        yield from _among(condition, icc)
+    yield _title(f"sem, mdc, bias, loa /{scale_id}")
+    yield from ("COMPUTE shift = $SYSMIS", f"IF ({stable}) shift = {names.name('d', scale_id)}")
+    yield "COMPUTE squared = shift * shift"
+    yield from _summarised(
+        {"mean_shift": "MEAN(shift)", "sd_shift": "SD(shift)", "mean_squared": "MEAN(squared)"},
+        {
+            "sem": "SQRT(mean_squared / 2)",
+            "mdc90": "1.64 * SQRT(2) * sem",
+            "mdc95": "1.96 * SQRT(2) * sem",
+            "bias": "mean_shift",
+            "loa_lower": "bias - 1.96 * sd_shift",
+            "loa_upper": "bias + 1.96 * sd_shift",
+        },
+    )
+
+
+def _responsiveness(names: Scoring, scale_id: str) -> Commands:
+    design, change = names.design, names.name("d", scale_id)
+    first = names.score(scale_id, design.compared[0])
+    yield _title(f"effect_size, srm, half_sd /{scale_id}")
+    yield from ("COMPUTE start = $SYSMIS", f"IF ({_member(names, scale_id, '')}) start = {first}")
+    sources = {"mean_d": f"MEAN({change})", "sd_d": f"SD({change})", "sd_start": "SD(start)"}
+    yield from _summarised(
+        sources | {"sd_first": f"SD({first})"},
+        {"effect_size": "mean_d / sd_start", "srm": "mean_d / sd_d", "half_sd": "sd_first / 2"},
+    )
+    if scale_id != design.target and not design.not_repeated(design.target):
+        yield _title(f"change_rho/{scale_id}")
+        yield _spearman(names.name("d", design.target), change)
+    if (anchor := design.plan.anchor_for(scale_id)) is None or design.not_anchored(scale_id):
+        return
+    said = names.score(anchor.scale, design.compared[1])
+    yield from (_title(f"anchor_rho/{scale_id}"), _spearman(change, said))
+    if not design.not_anchored(scale_id, "minimally_improved"):
+        yield _title(f"mic_mean/{scale_id}")
+        slightly = _member(names, scale_id, "minimally_improved")
+        yield from _among(slightly, f"DESCRIPTIVES VARIABLES={change}")
+    if not design.not_anchored(scale_id, "improved"):
+        yield _title(f"auc, mic /{scale_id}")
+        yield f"COMPUTE gain = {design.direction(scale_id)} * {change}"
+        yield f"COMPUTE improved = ({_member(names, scale_id, 'improved')})"
+        yield f"IF (MISSING(gain) OR MISSING({said})) improved = $SYSMIS"
+        yield "* mic_roc is the lowest coordinate with the highest sensitivity plus specificity"
+        yield "ROC gain BY improved (1) /PLOT=CURVE(REFERENCE) /PRINT=SE COORDINATES"
+        yield "* mic_predictive is the log-odds of being improved, less the constant, over B"
+        yield "LOGISTIC REGRESSION VARIABLES=improved WITH gain"
