@@ -1,0 +1,84 @@
+"""The headline results as plain text, for a terminal."""
+
+import textwrap
+from collections import Counter
+from collections.abc import Iterator
+
+from analysis.estimates import Estimate, Results
+from analysis.validation.design import Design
+from analysis.validation.wording import people
+from instruments.study import Study
+
+_WIDTH = 100
+
+
+def summary(study: Study, results: Results) -> str:
+    design, extras = Design(study), results.extras
+    attended = (
+        f"{visit.label} {extras['flow']['visits'][visit.key]['attended']:,}"
+        for visit in study.visits
+    )
+    lines = [study.title + "  [SYNTHETIC DATA]" * extras["synthetic"]]
+    lines += [f"{people(extras['flow']['enrolled'])} ({', '.join(attended)})", ""]
+    lines += _table(design, results)
+    cosmin = extras["cosmin"]
+    lines += ["", f"COSMIN {cosmin['year']} ratings of {design.label(design.target)}"]
+    for one in cosmin["properties"]:
+        lines.append(
+            f"  {one['label']:<22}{cosmin['ratings'][design.target][one['key']]['rating']}"
+        )
+    if outcomes := Counter(one["outcome"] for one in extras["hypotheses"]):
+        counts = (f"{count} {outcome}" for outcome, count in sorted(outcomes.items()))
+        lines += ["", f"Hypotheses: {', '.join(counts)}"]
+    if extras["cautions"]:
+        lines += ["", "Cautions"]
+    for caution in extras["cautions"]:
+        lines += textwrap.wrap(
+            caution["text"], _WIDTH, initial_indent="  - ", subsequent_indent="    "
+        )
+    return "\n".join(lines)
+
+
+def _table(design: Design, results: Results) -> Iterator[str]:
+    rows = {
+        label: estimate
+        for label, key in _headlines(design, results)
+        if (estimate := results.estimates.get(key)) and estimate.details.get("applicable", True)
+    }
+    name = design.label(design.target)
+    width = max(len(name), *(len(label) + 2 for label in ["", *rows]))
+    yield f"{name:<{width}}  {'n':>7}  Estimate (95% CI)"
+    for label, estimate in rows.items():
+        yield f"  {label:<{width - 2}}  {estimate.n:>7,}  {_shown(estimate)}".rstrip()
+
+
+def _headlines(design: Design, results: Results) -> Iterator[tuple[str, str]]:
+    target = design.target
+    visits = {visit.key: visit.label for visit in design.study.visits}
+    for name, label in (("mean", "Mean"), ("alpha", "Cronbach's alpha")):
+        for visit in design.compared:
+            yield f"{label}, {visits[visit]}", f"{name}/{target}/{visit}"
+    for other in design.plan.comparators:
+        visit = design.first_visit(target, other)
+        yield f"Rho with {design.label(other)}, {visits[visit]}", f"criterion/{other}/{visit}"
+    for name, label in (
+        ("icc", "Test-retest ICC(A,1)"),
+        ("sem", "SEM"),
+        ("mdc95", "MDC95"),
+        ("anchor_rho", "Rho of change with the anchor"),
+        ("auc", "Area under the ROC curve"),
+        ("srm", "Standardised response mean"),
+    ):
+        yield label, f"{name}/{target}"
+    mic = results.extras["principal_mic"][target] or f"mic_adjusted/{target}"
+    method = mic.partition("/")[0].removeprefix("mic_").replace("roc", "ROC")
+    yield f"Minimal important change, {method}", mic
+    yield "S-CVI/Ave, relevance", "scvi_ave/relevance"
+    yield "Inter-rater ICC(A,k)", "inter_rater"
+
+
+def _shown(estimate: Estimate) -> str:
+    if estimate.value is None:
+        return estimate.reason
+    interval = f" ({estimate.ci[0]:z.2f} to {estimate.ci[1]:z.2f})" if estimate.ci else ""
+    return f"{f'{estimate.value:z.2f}{interval}':<25} {estimate.details.get('verdict', '')}"
