@@ -1,15 +1,21 @@
-from django.contrib.auth.views import LoginView, LogoutView
 from django.urls import path
+
+from fast_study.accounts.views import account, entry
 
 app_name = "accounts"
 
 urlpatterns = [
-    path(
-        "sign-in/",
-        LoginView.as_view(
-            template_name="web/form.html", extra_context={"title": "Sign in", "button": "Sign in"}
-        ),
-        name="sign_in",
-    ),
-    path("sign-out/", LogoutView.as_view(next_page="accounts:sign_in"), name="sign_out"),
+    path("setup/", entry.setup, name="setup"),
+    path("sign-in/", entry.sign_in, name="sign_in"),
+    path("sign-in/code/", entry.second_step, name="second_step"),
+    path("sign-in/link/<str:token>/", entry.link, name="link"),
+    path("sign-out/", entry.sign_out, name="sign_out"),
+    path("account/", account.overview, name="account"),
+    path("account/session/", entry.session, name="session"),
+    path("account/password/", account.change_password, name="password"),
+    path("account/two-step/", account.set_up_two_step, name="two_step"),
+    path("account/two-step/recovery-codes/", account.recovery_codes, name="recovery_codes"),
+    path("account/two-step/off/", account.turn_off_two_step, name="two_step_off"),
+    path("account/tokens/new/", account.new_token, name="new_token"),
+    path("account/tokens/revoke/", account.revoke_token, name="revoke_token"),
 ]

@@ -1,6 +1,25 @@
+from fast_study.accounts.passwords import make_link
 from tests.access.table import ANYONE, STAFF, Route
 
+
+def link_token(world):
+    path, _ = make_link(user=world.physio, by=world.admin)
+    return [path.split("/")[-2]]
+
+
 ROUTES = {
+    "accounts:setup": Route(ANYONE),
     "accounts:sign_in": Route(ANYONE),
-    "accounts:sign_out": Route(STAFF),
+    # Only someone who has just given the right password gets further than the sign-in page.
+    "accounts:second_step": Route(frozenset()),
+    "accounts:link": Route(ANYONE, link_token),
+    "accounts:sign_out": Route(ANYONE),
+    "accounts:account": Route(STAFF),
+    "accounts:session": Route(STAFF),
+    "accounts:password": Route(STAFF),
+    "accounts:two_step": Route(STAFF),
+    "accounts:recovery_codes": Route(STAFF),
+    "accounts:two_step_off": Route(STAFF),
+    "accounts:new_token": Route(STAFF),
+    "accounts:revoke_token": Route(STAFF),
 }
