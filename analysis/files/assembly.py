@@ -9,8 +9,8 @@ import pandas as pd
 
 from analysis.dataset import Dataset
 from analysis.files.findings import Findings
-from analysis.files.layout import PER_VISIT, Slot
 from analysis.files.rows import Block
+from analysis.files.slots import PER_VISIT, Slot
 from analysis.files.table import Column, Table
 from analysis.files.text import fold, quoted
 from instruments.graded import Floats
@@ -75,6 +75,9 @@ class Assembly:
         clash = ~np.isnan(earlier) & ~np.isnan(values)
         if key in self._study.items:
             why = "duplicate answer: it is already in {}. Keep one, or read one sheet (--sheet)."
+            # A sheet of scores repeats an instrument that has only one item.
+            if len(self._study.items[key].items) == 1 and origin.table.sheet:
+                clash &= earlier != values
         else:
             why = f"differs from the {key} of the same participant in {{}}. Make the two agree."
             clash &= earlier != values

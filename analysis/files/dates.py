@@ -14,8 +14,9 @@ ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
 Readings = dict[DateOrder, date]
 
 _MONTHS = (
-    "january february march april may june july august september october november december"
-).split()
+    *("january", "february", "march", "april", "may", "june", "july", "august", "september"),
+    *("october", "november", "december"),
+)
 _TIME = re.compile(
     r"(?:[ ,t:]|\bat )+\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]\.?m\.?)? ?(z|[a-z]{3})? ?([+-][\d:]+)?$"
 )
@@ -77,7 +78,7 @@ def possible_orders(column: Iterable[Readings]) -> list[DateOrder]:
     dates = [one for one in column if one]
     orders = [order for order in ORDERS if all(order in one for one in dates)]
     if "ymd" in orders and len(orders) > 1:
-        # 25/03/07: a study's dates lie in few years, so year first is in doubt only if it has fewer.
+        # 25/03/07: a study's dates lie in few years, so year first counts only if it has fewer.
         years = {order: len({one[order].year for one in dates}) for order in orders}
         if years["ymd"] >= min(years[order] for order in orders[:-1]):
             orders.remove("ymd")
@@ -85,7 +86,7 @@ def possible_orders(column: Iterable[Readings]) -> list[DateOrder]:
 
 
 def looks_half_swapped(column: Iterable[Readings]) -> bool:
-    """A spreadsheet set to the other order turns 03/07 into the wrong date and leaves 13/07 text."""
+    """A spreadsheet set to the other order misreads 03/07, and leaves 13/07 as text."""
     dates = [one for one in column if one]
     converted = [one["dmy"] for one in dates if len(one) == 3 and len(set(one.values())) == 1]
     left = [one for one in dates if len(one) < 3 or len(set(one.values())) > 1]

@@ -26,6 +26,10 @@ class Cells:
     def where(self, test: Callable[[str], object]) -> Mask:
         return np.array([bool(test(text)) for text in self.texts], dtype=bool)[self.codes]
 
+    def equals(self, other: "Cells") -> bool:
+        ours, theirs = (np.array(c.texts, dtype=object)[c.codes] for c in (self, other))
+        return bool((ours == theirs).all())
+
     def take(self, rows: Positions | Mask) -> "Cells":
         """These rows, with only the texts that they use."""
         codes = self.codes[rows]

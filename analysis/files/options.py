@@ -35,6 +35,9 @@ class ReadOptions:
     sheet: str | None = None
 
 
+NO_OPTIONS = ReadOptions()
+
+
 def read_mapping(source: Source) -> tuple[Rule, ...]:
     table = read_table(source, MAPPING_COLUMNS)
     columns = [table.column(name) for name in MAPPING_COLUMNS]

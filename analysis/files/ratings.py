@@ -12,8 +12,7 @@ from analysis.dataset import PANEL_COLUMNS, RATER_COLUMNS
 from analysis.files.answers import BLANK, Meaning, MissingCodes, shown
 from analysis.files.findings import Findings
 from analysis.files.headers import USUAL_HEADERS
-from analysis.files.options import ReadOptions
-from analysis.files.reading import NO_OPTIONS
+from analysis.files.options import NO_OPTIONS, ReadOptions
 from analysis.files.rows import SUMMARY
 from analysis.files.sources import Source
 from analysis.files.table import Column, Table, read_table
@@ -23,7 +22,7 @@ from instruments.graded import Floats
 from instruments.instrument import Parameters
 
 _HEADERS = {
-    "expert": "expert, expert id, panellist, panelist, panel member, member, rater, reviewer, judge",
+    "expert": "expert, expert id, panellist, panelist, panel member, rater, reviewer, judge",
     "element": "element, element id, item, component",
     "relevance": "relevance, relevant, relevancy",
     "clarity": "clarity, clear",

@@ -10,30 +10,17 @@ from analysis.dataset import Dataset
 from analysis.files import rows
 from analysis.files.assembly import Assembly, Origin, Target, place_in
 from analysis.files.findings import Findings
-from analysis.files.headers import Headers, looks_identifying
-from analysis.files.layout import BY_MAPPING, PER_VISIT, Layout, lay_out
+from analysis.files.headers import Headers
 from analysis.files.mapping import ColumnMap
-from analysis.files.options import ReadOptions
-from analysis.files.sources import Source, read_grids
-from analysis.files.table import Column, chosen, find_table
-from analysis.files.text import fold, listed, quoted
+from analysis.files.options import NO_OPTIONS, ReadOptions
+from analysis.files.sheets import ColumnUse, check_sheets, column_uses, find_layouts
+from analysis.files.slots import BY_MAPPING, Layout
+from analysis.files.sources import Source
+from analysis.files.table import Column
+from analysis.files.text import listed
 from analysis.files.values import Values, check_shift
 from instruments.errors import InputError, Problem
 from instruments.study import Study
-
-NO_OPTIONS = ReadOptions()
-
-
-@dataclass(frozen=True)
-class ColumnUse:
-    """What a column was taken for. `field` is None if it was skipped."""
-
-    column: str
-    sheet: str
-    field: str | None
-    # None where each row names its visit, or the field belongs to no visit.
-    visit: str | None
-    identifying: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,46 +70,16 @@ def read_dataset(
     return reading
 
 
-def find_layouts(
-    source: Source, study: Study, options: ReadOptions, headers: Headers, mapping: ColumnMap
-) -> tuple[list[Layout], list[Layout]]:
-    """The sheets that hold records, and those that do not."""
-
-    def merit(cells: Sequence[str]) -> int:
-        found = {
-            cell
-            for cell in cells
-            if cell and (fold(cell) in mapping.headers or headers.match(cell))
-        }
-        return len(found)
-
-    def worth(layout: Layout) -> tuple[int, int]:
-        items = {slot.field for slot in layout.slots} & study.items.keys()
-        return len(items), len(layout.table.rows) * len(layout.table.columns)
-
-    grids = chosen(read_grids(source, options.encoding), options.sheet)
-    layouts = [lay_out(find_table(grid, merit), study, headers, mapping) for grid in grids]
-    keyed = [
-        layout
-        for layout in layouts
-        if layout.column("participant")
-        and (
-            layout.refusals
-            or any(slot.field not in ("participant", "visit", *PER_VISIT) for slot in layout.slots)
-        )
-    ]
-    best = max(layouts, key=worth)
-    used = keyed if best in keyed else [best]
-    return used, [layout for layout in layouts if layout not in used]
-
-
 def _read(source: Source, study: Study, options: ReadOptions, findings: Findings) -> Reading:
     headers, mapping = Headers(study), ColumnMap(options.mapping, study, findings)
     findings.raise_any()
     layouts, unused = find_layouts(source, study, options, headers, mapping)
     mapping.check_used([layout.table for layout in layouts], findings)
-    uses = tuple(use for layout in layouts for use in _uses(layout, headers, mapping, findings))
-    _check_sheets(layouts, unused, study, findings)
+    uses: list[ColumnUse] = []
+    for layout in layouts:
+        layout.report(findings)
+        uses += column_uses(layout, headers, mapping, findings)
+    check_sheets(layouts, unused, study, findings)
     people, values = rows.People(findings), Values(study, options, findings)
     layouts = [_records(layout, study, headers, mapping, findings) for layout in layouts]
     whose = [people.of(layout) for layout in layouts]
@@ -131,8 +88,11 @@ def _read(source: Source, study: Study, options: ReadOptions, findings: Findings
     for layout, who in zip(layouts, whose, strict=True):
         visits = rows.row_visits(layout, study, headers.visits, findings)
         if not layout.column("participant") and len(np.unique(visits)) > 1:
-            cause = f"has rows from several visits but no participant column to pair them. Name it {BY_MAPPING}."
-            findings.refuse(layout.table.place(), cause)
+            findings.refuse(
+                layout.table.place(),
+                "has rows from several visits but no participant column to pair them by. "
+                f"Name it {BY_MAPPING}.",
+            )
         _gather(
             layout,
             rows.blocks(layout, study, who, visits, findings),
@@ -147,61 +107,13 @@ def _read(source: Source, study: Study, options: ReadOptions, findings: Findings
     dataset = assembly.dataset()
     numbered = not layouts[0].column("participant")
     return Reading(
-        dataset, tuple(findings.notices), findings.problems, uses, numbered, dict(assembly.origins)
+        dataset,
+        tuple(findings.notices),
+        findings.problems,
+        tuple(uses),
+        numbered,
+        dict(assembly.origins),
     )
-
-
-def _uses(
-    layout: Layout, headers: Headers, mapping: ColumnMap, findings: Findings
-) -> list[ColumnUse]:
-    table, read = layout.table, {slot.column for slot in layout.slots}
-    layout.report(findings)
-    skipped = [column for column in table.columns if column not in read]
-    private = [column for column in skipped if looks_identifying(column.header)]
-    unknown = [
-        c
-        for c in skipped
-        if not (c in private or headers.is_derived(c.header) or mapping.fields_for(c, table))
-    ]
-    for kind, columns in (("unknown columns", unknown), ("columns that look identifying", private)):
-        if columns:
-            names = listed((f"{c.title} ({c.letter})" if c.name else c.title for c in columns), 200)
-            row = f", row {table.header_row}" if table.header_row else ""
-            findings.notice(f"{table.place()}{row}: skipped {kind}: {names}.")
-    uses = [(s.column, s.field, s.visit) for s in layout.slots] + [(c, None, None) for c in skipped]
-    return [
-        ColumnUse(column.name, table.sheet, key, visit, column in private)
-        for column, key, visit in sorted(uses, key=lambda use: use[0].number)
-    ]
-
-
-def _check_sheets(
-    used: Sequence[Layout], unused: Sequence[Layout], study: Study, findings: Findings
-) -> None:
-    table = used[0].table
-    if (
-        not any(slot.field in study.items for one in used for slot in one.slots)
-        and not findings.problems
-    ):
-        findings.refuse(
-            table.place(),
-            f"has no column for any item of the study {study.key}, such as {listed(study.items, 3)}. "
-            f"Its headers are {listed(quoted(c.name) for c in table.columns) or 'missing'}. Check "
-            f"the study (--study), or say what the columns hold {BY_MAPPING}.",
-        )
-        findings.raise_any()
-    if len(used) > 1:
-        findings.notice(
-            f"{table.file}: joined the sheets {listed(quoted(one.table.sheet) for one in used)}."
-        )
-    for other in unused:
-        if len({slot.field for slot in other.slots} & study.items.keys()) > 2:
-            cause = "holds answers too, but sheets can only be joined by a participant column. Add one, or read one sheet (--sheet)."
-            findings.refuse(other.table.place(), cause)
-    if not used[0].column("participant"):
-        findings.notice(f"{table.place()} has no participant column, so its rows were numbered.")
-    if not any(len(one.table.rows) for one in used):
-        findings.notice(f"{table.place()} has a header but no rows.")
 
 
 def _records(

@@ -9,9 +9,9 @@ import pandas as pd
 
 from analysis.files.answers import shown
 from analysis.files.findings import Findings
-from analysis.files.grid import Mask, Positions
+from analysis.files.grid import Cells, Mask, Positions
 from analysis.files.headers import REPEAT_INSTANCE, REPEAT_INSTRUMENT
-from analysis.files.layout import BY_MAPPING, Layout
+from analysis.files.slots import BY_MAPPING, Layout
 from analysis.files.table import Column
 from analysis.files.text import is_missing, listed, number, plain, quoted
 from analysis.files.visits import VisitNames
@@ -63,20 +63,7 @@ def without_notes(layout: Layout, study: Study, names: VisitNames, findings: Fin
         if code and blank.any():
             used = np.any([slot.column.cells.where(bool) for slot in layout.slots], axis=0)
             skip |= ~used
-        # A second header row words each question, so none of its cells is a number or repeats.
-        under = [slot.column.cells for slot in layout.slots if slot.field in study.items]
-        skip[0] |= (
-            len(answered) > 1
-            and len(under) > 2
-            and all(
-                cells[0]
-                and number(cells[0]) is None
-                and (cells.codes == cells.codes[0]).sum() == 1
-                and number(cells[1] or "0") is not None
-                for cells in under
-            )
-            and not any(c.isdigit() for c in first[0])
-        )
+        skip[0] |= _is_wording(layout, study, first)
         skip &= unplaced
     if not skip.any():
         return layout
@@ -84,6 +71,19 @@ def without_notes(layout: Layout, study: Study, names: VisitNames, findings: Fin
         f"{table.place()}: skipped rows that hold totals or notes: {listed(table.rows[skip])}."
     )
     return only(layout, ~skip)
+
+
+def _is_wording(layout: Layout, study: Study, codes: Cells) -> bool:
+    """Whether the first row is a second header: words over columns of numbers, and no code."""
+    items = [slot.column.cells for slot in layout.slots if slot.field in study.items]
+    if len(items) < 3 or any(map(str.isdigit, codes[0])):
+        return False
+    return len(codes.codes) > 1 and all(
+        not is_missing(cells[0])
+        and all(is_missing(t) or (number(t) is None) == (t == cells[0]) for t in cells.texts)
+        and (cells.codes == cells.codes[0]).sum() == 1
+        for cells in items
+    )
 
 
 def only(layout: Layout, keep: Mask) -> Layout:
@@ -132,7 +132,8 @@ class People:
             f"{c} and {c.lstrip('0')}" for c in padded if c.lstrip("0") in self._positions
         ]:
             self._findings.notice(
-                f"Codes that differ only in leading zeros were read as different people: {listed(twins, 5)}."
+                "Codes that differ only in leading zeros were read as different people: "
+                f"{listed(twins, 5)}."
             )
 
 
@@ -163,10 +164,7 @@ def row_visits(layout: Layout, study: Study, names: VisitNames, findings: Findin
     if column is None:
         return np.full(len(table.rows), -1)
     cells, keys = column.shown(), [visit.key for visit in study.visits]
-    markers = {
-        t: names.marker(f"{n:g}" if (n := number(t)) is not None and n >= 0 else t)
-        for t in cells.texts
-    }
+    markers = {text: names.marker(text, column.header) for text in cells.texts}
     visits = names.resolve(filter(None, markers.values()))
     found = {text: visits.get(marker or "") for text, marker in markers.items()}
     if len(keys) == 1:
@@ -183,7 +181,7 @@ def row_visits(layout: Layout, study: Study, names: VisitNames, findings: Findin
     )[cells.codes]
     if (lost := positions < 0).any():
         answered = filled(replace(layout, slots=[s for s in layout.slots if not s.visit]), study)
-        known = f"The study's visits are {listed(keys)}. Correct it, or say which it means {BY_MAPPING}."
+        known = f"The study has {listed(keys)}. Correct it, or say which it means {BY_MAPPING}."
         findings.refuse_rows(
             table,
             column,
@@ -227,7 +225,8 @@ def blocks(
                 else f" If they are different visits, name the visit column {BY_MAPPING}."
             )
             who = quoted(code.cells[row]) if code else "it"
-            return f"duplicate row: {who}{at} is already in row {table.rows[firsts[row]]}. Keep one of the two.{hint}"
+            earlier = table.rows[firsts[row]]
+            return f"duplicate row: {who}{at} is already in row {earlier}. Keep one of them.{hint}"
 
         findings.refuse_rows(table, code, rows.index[again].to_numpy(), cause)
     found: dict[int, list[Block]] = defaultdict(list)

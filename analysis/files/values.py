@@ -1,6 +1,5 @@
 """Whole columns as values. Each distinct text is interpreted once."""
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from datetime import date
@@ -30,7 +29,9 @@ LONGEST_TEXT = 1000
 _EPOCH = date(1970, 1, 1)
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 # Fewer answers than this could lack the lowest box by chance.
-_MANY_ANSWERS = 80
+_MANY_ANSWERS = 40
+# On a longer scale, an unused 0 is no surprise.
+_MOST_BOXES = 7
 
 
 class Values:
@@ -115,14 +116,15 @@ class Values:
             days = " or ".join(
                 f"{readings[doubtful[0]][order]:%d %B %Y}".lstrip("0") for order in orders
             )
-            cause = f"{quoted(doubtful[0])} could be {days}, and no date settles it. Say which: {choices}."
+            cause = f"{quoted(doubtful[0])} could be {days}. No date settles it, so give {choices}."
             row = int(column.cells.where(doubtful[0].__eq__).argmax())
             self._findings.refuse(table.place(row, column), cause)
             return lambda text: BLANK
         if not self._order and dates.looks_half_swapped(readings.values()):
             cause = (
-                "mixes real dates, none after the 12th, with text dates, all after it: a spreadsheet "
-                "has probably swapped day and month. Correct them or, if they are right, give --dates."
+                "mixes real dates, none after the 12th, with text dates, all after it: a "
+                "spreadsheet has probably swapped day and month. Correct them or, if they are "
+                "right, give --dates."
             )
             self._findings.refuse(table.place(None, column), cause)
         # In a column that mixes orders, the rarer ones are named.
@@ -149,38 +151,34 @@ def check_shift(
     table: Table, instrument: Instrument, columns: Sequence[tuple[str, Column]], findings: Findings
 ) -> None:
     """Name an instrument whose boxes were counted from 1 instead of 0, or the reverse."""
-    ranges = {(min(values := instrument.options_of(key).values), max(values)) for key, _ in columns}
-    if len(ranges) != 1 or any(
-        not re.fullmatch(r"[\d\W]*", t)
-        for _, c in columns
-        for t in c.labels.values()
-        if not is_missing(t)
-    ):
+    options = [instrument.options_of(key) for key, _ in columns]
+    ranges = {(min(one.values), max(one.values)) for one in options}
+    # Where SPSS labels say which option each number is, the numbers do not matter.
+    labelled = any(
+        plain(label) in map(plain, one.labels)
+        for one, (_, column) in zip(options, columns, strict=True)
+        for label in column.labels.values()
+    )
+    if len(ranges) != 1 or labelled or (len(columns) < 4 and not options[0].labels):
         return
     ((low, high),) = ranges
     seen = {number(text) for _, column in columns for text in column.cells.texts}
-    step = (
-        1
-        if high + 1 in seen and low not in seen
-        else -1
-        if low - 1 in seen and high not in seen
-        else 0
-    )
-    if (
-        step
-        and low + min(step, 0) == 0
-        and (len(columns) > 3 or instrument.options_of(columns[0][0]).labels)
+    for step, beyond, unused, cure in (
+        (1, high + 1, low, "Take 1 from"),
+        (-1, low - 1, high, "Add 1 to"),
     ):
-        findings.refuse(
-            table.place(),
-            f"{instrument.name} looks coded {low + step} to {high + step}, but it runs from {low} to "
-            f"{high}: the file has {high + 1 if step > 0 else low - 1} and never {low if step > 0 else high}. "
-            f"{'Take 1 from' if step > 0 else 'Add 1 to'} every answer, or recode it in a mapping (--map).",
-        )
-    elif low == 0 and high < 7 and 0 not in seen and 1 in seen and len(columns) > 3:
+        if min(low, low + step) == 0 and beyond in seen and unused not in seen:
+            findings.refuse(
+                table.place(),
+                f"{instrument.name} looks coded {low + step} to {high + step}, but it runs from "
+                f"{low} to {high}: the file has {beyond} and never {unused}. {cure} every answer, "
+                "or recode it in a mapping (--map).",
+            )
+            return
+    if low == 0 and high < _MOST_BOXES and 0 not in seen and len(columns) >= 4:
         answers = sum(int(column.cells.where(number).sum()) for _, column in columns)
         if answers >= _MANY_ANSWERS:
             findings.notice(
-                f"None of the {answers:,} answers to {instrument.name} is 0. Check that it is coded "
-                f"0 to {high}, not 1 to {high + 1}."
+                f"None of the {answers:,} answers to {instrument.name} is 0. Check that it is "
+                f"coded 0 to {high}, not 1 to {high + 1}."
             )

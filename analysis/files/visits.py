@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from analysis.files.text import fold, joined, words
+from analysis.files.text import fold, joined, number, words
 from instruments.study import Study
 
 _FIRST = {"baseline", "base", "bl", "b", "pre", "preop", "pretest", "before", "initial", "first"}
@@ -16,20 +16,36 @@ _TIMED = re.compile(r"(?:([a-z]+)(\d{1,3})|(\d{1,3})([a-z]+?)s?)(?:followup|fu)?
 _ARM = re.compile(r"_arm_\d+[a-z]?$|\s*\(arm \d+.*\)$", re.IGNORECASE)
 
 
+def redcap_name(name: str) -> str:
+    """An event's name as REDCap shortens it."""
+    return re.sub(r"[^a-z0-9_]", "", name.lower().replace(" ", "_"))[:18].strip("_")
+
+
 class VisitNames:
     def __init__(self, study: Study) -> None:
         self._study = study
         self._keys = [visit.key for visit in study.visits]
+        # Two visits and no window: the one time after the start can only be the second.
+        self._open_pair = len(self._keys) == 2 and not study.visits[1].window
         self._named = dict.fromkeys(_FIRST, self._keys[0])
         # With more visits than two, "post" could be any of the later ones.
         if len(self._keys) == 2:
             self._named |= dict.fromkeys(_SECOND, self._keys[1])
         self._named |= {fold(visit.label): visit.key for visit in study.visits}
         self._named |= {fold(key): key for key in self._keys}
+        cut = [(fold(redcap_name(n)), v.key) for v in study.visits for n in (v.key, v.label)]
+        for name, key in cut:
+            if name and all(other == key for same, other in cut if same == name):
+                self._named.setdefault(name, key)
 
-    def marker(self, text: str) -> str | None:
+    def marker(self, text: str, header: str = "") -> str | None:
         """The text in standard form, if it is a way of naming a visit."""
-        text = _ARM.sub("", text)
+        text = _ARM.sub("", text[:600])
+        if fold(text) in self._named:
+            return fold(text)
+        if (count := number(text)) is not None:
+            unit = fold(header) if fold(header) in _DAYS else ""
+            return self.marker_in([f"{unit}{count:g}"])
         # In "Visit 2 (follow-up)" the name says more than the number.
         parts = [text, *re.split(r"[():]| - ", text)]
         found = [marker for part in parts if (marker := self.marker_in(words(part)))]
@@ -61,10 +77,12 @@ class VisitNames:
             ]
             if days == 0 or len(inside) == 1:
                 found[marker] = inside[0] if days else self._keys[0]
-            elif len(self._keys) == 2 and not self._study.visits[1].window:
-                if set(times.values()) <= {0, days}:
-                    found[marker] = self._keys[1]
+            elif self._open_pair and set(times.values()) <= {0, days}:
+                found[marker] = self._keys[1]
         return found
+
+    def only(self, marker: str) -> str | None:
+        return self.resolve([marker]).get(marker)
 
     def is_own_name(self, marker: str, key: str) -> bool:
         return marker in (fold(key), fold(self._study.visit(key).label))

@@ -1,0 +1,120 @@
+"""A first guess at a mapping, for a person to confirm. Reading never acts on a guess."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from difflib import SequenceMatcher
+
+from analysis.files.findings import Findings
+from analysis.files.headers import USUAL_HEADERS, Headers, looks_identifying
+from analysis.files.mapping import ColumnMap
+from analysis.files.options import NO_OPTIONS, ReadOptions
+from analysis.files.sheets import find_layouts
+from analysis.files.slots import Layout
+from analysis.files.sources import Source
+from analysis.files.table import Column
+from analysis.files.text import fold, joined, words
+from instruments.identifiers import identifier_in
+from instruments.study import Study
+
+EXAMPLES = 4
+LEAST_LIKENESS = 0.85
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    """`sure` marks a column that is read like this already. An empty `field` skips it."""
+
+    column: str
+    sheet: str
+    field: str = ""
+    visit: str = ""
+    sure: bool = False
+    identifying: bool = False
+    # A few cells to show beside the choice. They come from an unread column: do not store them.
+    examples: tuple[str, ...] = ()
+
+
+def suggest_mapping(
+    source: Source, study: Study, options: ReadOptions = NO_OPTIONS
+) -> list[Suggestion]:
+    """One suggestion for each column of the sheets that would be read, in their order."""
+    headers, mapping = Headers(study), ColumnMap(options.mapping, study, Findings())
+    layouts, _ = find_layouts(source, study, options, headers, mapping)
+    return [one for layout in layouts for one in _suggest(layout, study, headers, mapping)]
+
+
+def _suggest(
+    layout: Layout, study: Study, headers: Headers, mapping: ColumnMap
+) -> list[Suggestion]:
+    table, read = layout.table, {slot.column: slot for slot in layout.slots}
+    found, guesses = {}, []
+    names = list(_names(study))
+    for column in table.columns:
+        one = Suggestion(column.name, table.sheet, examples=_examples(column))
+        if slot := read.get(column):
+            one = replace(one, field=slot.field, visit=slot.visit or "", sure=True)
+        elif looks_identifying(column.header):
+            one = replace(one, identifying=True, sure=True, examples=())
+        elif headers.is_derived(column.header) or mapping.fields_for(column, table):
+            one = replace(one, sure=True)
+        else:
+            parts = words(f"{column.header} {column.description}")[:40]
+            visit = "" if layout.column("visit") else _visit_in(parts, headers)
+            guesses += [(merit, column, key, visit) for merit, key in _likely(parts, names)]
+        found[column] = one
+    taken = {(one.field, one.visit) for one in found.values() if one.field}
+    for _, column, key, visit in sorted(guesses, key=lambda guess: guess[0], reverse=True):
+        if key in study.items:
+            if visit and key not in study.items_at(visit):
+                continue
+        elif key not in ("date", "language"):
+            visit = ""
+        if (key, visit) not in taken and not found[column].field:
+            taken.add((key, visit))
+            found[column] = replace(found[column], field=key, visit=visit)
+    return list(found.values())
+
+
+def _names(study: Study) -> Iterator[tuple[str, str]]:
+    for key, names in USUAL_HEADERS.items():
+        yield from ((fold(name), key) for name in names.split(", ")[:8])
+    for one in (*study.characteristics, *study.prompts):
+        yield from ((fold(name), one.key) for name in (one.key, one.label))
+    for key, instrument in study.items.items():
+        item = instrument.item(key)
+        for name in (key, key.removeprefix(instrument.key), item.code, item.label):
+            if fold(name) and not fold(name).isdigit():
+                yield fold(name), key
+
+
+def _phrases(parts: Sequence[str]) -> list[list[str]]:
+    """Every run of up to five words, the longest first."""
+    return [list(parts[i : i + n]) for n in range(5, 0, -1) for i in range(len(parts) - n + 1)]
+
+
+def _visit_in(parts: Sequence[str], headers: Headers) -> str:
+    markers = (headers.visits.marker_in(phrase) for phrase in _phrases(parts))
+    marker = next((m for m in markers if m and len(m) > 1), "")
+    return headers.visits.only(marker) or ""
+
+
+def _likely(parts: Sequence[str], names: Sequence[tuple[str, str]]) -> Iterator[tuple[float, str]]:
+    """Fields named, nearly, by some words of the header. The more of it they cover, the better."""
+    whole = len(joined(parts))
+    for phrase in map(joined, _phrases(parts)):
+        matcher = SequenceMatcher(b=phrase)
+        for name, key in names:
+            if name[0] == phrase[0] and abs(len(name) - len(phrase)) <= 2:
+                matcher.set_seq1(name)
+                same_numbers = [c for c in name if c.isdigit()] == [
+                    c for c in phrase if c.isdigit()
+                ]
+                # "Site" inside a long header is rarely the site.
+                enough = key not in USUAL_HEADERS or 2 * len(phrase) >= whole
+                if same_numbers and enough and (likeness := matcher.ratio()) >= LEAST_LIKENESS:
+                    yield likeness * len(phrase) / whole, key
+
+
+def _examples(column: Column) -> tuple[str, ...]:
+    texts = dict.fromkeys(map(column.shown().__getitem__, range(min(len(column.cells.codes), 50))))
+    return tuple(text[:40] for text in texts if text and not identifier_in(text))[:EXAMPLES]

@@ -1,0 +1,128 @@
+"""A longitudinal REDCap project: records, dictionary, events, and each event's forms."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from analysis.files.delimited import guarded
+from analysis.files.text import fold
+from analysis.files.visits import redcap_name
+from analysis.files.writing.delimited import write_csv, write_rows
+from analysis.files.writing.variables import Variable
+from instruments.study import Study
+
+PARTICIPANT_FORM, VISIT_FORM = "participant_details", "visit_details"
+COMPLETE = 2.0
+MOST_RADIO_BUTTONS = 21
+_DICTIONARY_HEADER = (
+    *("Variable / Field Name", "Form Name", "Section Header", "Field Type", "Field Label"),
+    *("Choices, Calculations, OR Slider Labels", "Field Note"),
+    *("Text Validation Type OR Show Slider Number", "Text Validation Min", "Text Validation Max"),
+    *("Identifier?", "Branching Logic (Show field only if...)", "Required Field?"),
+    *("Custom Alignment", "Question Number (surveys only)", "Matrix Group Name"),
+    *("Matrix Ranking?", "Field Annotation"),
+)
+_VALIDATION = {"date": "date_ymd", "whole": "integer", "number": "number"}
+
+
+def write_redcap(
+    study: Study, variables: Sequence[Variable], path: Path, beside: Mapping[str, Path]
+) -> None:
+    """`variables` is the long table, in which every participant has the first visit."""
+    code, visit, *fields = variables
+    code = replace(code, name="record_id", label="Record ID")
+    short = {one.key: redcap_name(one.key) for one in study.visits}
+    distinct = len(set(short.values())) == len(short)
+    events = {key: f"{name if distinct else key}_arm_1" for key, name in short.items()}
+    first = visit.values == study.visits[0].key
+    columns = [code, replace(visit, name="redcap_event_name", values=_mapped(visit, events))]
+    dictionary = [_DICTIONARY_HEADER, _field(study, code)]
+    # REDCap wants each form's fields together.
+    order = {name: i for i, name in enumerate(dict.fromkeys(map(_form, fields)))}
+    for form, members in groupby(sorted(fields, key=lambda one: order[_form(one)]), _form):
+        filled = first.copy() if form == PARTICIPANT_FORM else np.zeros(len(first), dtype=bool)
+        for one in members:
+            dictionary.append(_field(study, one))
+            values = one.values
+            if one.kind == "choice" and (choices := _choices(study, one)):
+                values = _mapped(one, {label: code for code, label in choices.items()})
+            if form == PARTICIPANT_FORM:
+                values = np.where(first, values, np.nan)
+            filled |= ~pd.isna(values)
+            columns.append(replace(one, values=values))
+        status = np.where(filled, COMPLETE, np.nan)
+        columns.append(Variable(f"{form}_complete", "Complete?", "whole", status))
+    write_csv(columns, path)
+    # An apostrophe would break a list of choices that starts at −7; a space stops Excel as well.
+    write_rows(dictionary, beside["dictionary"], lambda t: t if guarded(t) == t else f" {t}")
+    write_rows(_events(events), beside["events"])
+    write_rows(_forms(study, events, set(order)), beside["forms"])
+
+
+def _mapped(variable: Variable, codes: Mapping[str, str]) -> np.typing.NDArray[np.object_]:
+    return np.asarray(pd.Series(variable.values).map(codes), dtype=object)
+
+
+def _form(variable: Variable) -> str:
+    if variable.instrument:
+        return variable.instrument.key
+    return VISIT_FORM if variable.visits else PARTICIPANT_FORM
+
+
+def _choices(study: Study, variable: Variable) -> dict[str, str]:
+    """Labels by code, or nothing for a field that is typed."""
+    labels = variable.labels
+    if variable.kind == "choice":
+        numbered = {one.key for one in study.characteristics if one.values}
+        if variable.name in numbered and min(labels) >= 0:
+            return {str(code): label for code, label in labels.items()}
+        # Numbers of our own would mean nothing without the dictionary, so codes are the words.
+        named = {
+            re.sub(r"[^a-z0-9]+", "_", label.lower()).strip("_"): label for label in labels.values()
+        }
+        clear = all(
+            code and fold(code) == fold(label) and not re.search(r"[<>+≤≥]|^-", label)
+            for code, label in named.items()
+        )
+        return named if clear and len(set(map(fold, named))) == len(labels) else {}
+    if not (labels and variable.instrument):
+        return {}
+    values = variable.instrument.options_of(variable.name).values
+    if len(values) > max(MOST_RADIO_BUTTONS, len(labels)):
+        return {}
+    return {str(value): labels.get(value, str(value)) for value in values}
+
+
+def _field(study: Study, variable: Variable) -> tuple[str, ...]:
+    choices = _choices(study, variable)
+    listed = " | ".join(
+        f"{code}, {' '.join(label.replace('|', '/').split())}" for code, label in choices.items()
+    )
+    limits = (
+        [f"{end:.10g}" for end in variable.range] if variable.range and not choices else ["", ""]
+    )
+    row = (
+        *(variable.name, _form(variable), "", "radio" if choices else "text", variable.label),
+        *(listed, "", "" if choices else _VALIDATION.get(variable.kind, ""), *limits),
+    )
+    return (*row, *[""] * (len(_DICTIONARY_HEADER) - len(row) - 1), variable.note)
+
+
+def _events(events: Mapping[str, str]) -> Iterator[tuple[str, ...]]:
+    yield "event_name", "arm_num", "unique_event_name", "custom_event_label"
+    for key, event in events.items():
+        yield key, "1", event, ""
+
+
+def _forms(study: Study, events: Mapping[str, str], forms: set[str]) -> Iterator[tuple[str, ...]]:
+    yield "arm_num", "unique_event_name", "form"
+    yield "1", events[study.visits[0].key], PARTICIPANT_FORM
+    for visit in study.visits:
+        for form in (VISIT_FORM, *visit.instruments):
+            if form in forms:
+                yield "1", events[visit.key], form
