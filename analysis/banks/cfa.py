@@ -53,13 +53,13 @@ def without_fit(reason: str, n: int, items: Sequence[str]) -> dict[str, Estimate
 
 
 def correlate(rows: Floats, items: Sequence[str]) -> Polychorics:
-    if len(items) < FEWEST_ITEMS:
-        raise NoEstimate(f"A factor model needs at least {FEWEST_ITEMS} items.")
     if len(rows) < (needed := max(FEWEST_PEOPLE, len(items) + 1)):
         raise NoEstimate(
             f"A factor model needs at least {needed} people who answered every item, "
             f"not {len(rows)}."
         )
+    if len(items) < FEWEST_ITEMS:
+        raise NoEstimate(f"A factor model needs at least {FEWEST_ITEMS} items.")
     return polychorics(rows, items)
 
 

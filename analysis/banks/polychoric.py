@@ -98,8 +98,11 @@ def polychorics(answers: Floats, items: Sequence[str]) -> Polychorics:
     two_by_two = (counts[first] == 2) & (counts[second] == 2)
 
     rho = _maximise(_without_lone_zero(tables, two_by_two), cuts[first], cuts[second])
-    if np.abs(rho).max() > HIGHEST - 1e-6:
-        pair = np.abs(rho).argmax()
+    if len(stuck := np.flatnonzero(np.abs(rho) > HIGHEST - 1e-6)):
+        rho[stuck] = _maximise(_smoothed(tables[stuck]), cuts[first[stuck]], cuts[second[stuck]])
+    one_to_one = (tables > 0).sum(axis=(1, 2)) == np.minimum(counts[first], counts[second])
+    if (perfect := one_to_one & (np.abs(rho) > 0.95) | (np.abs(rho) > HIGHEST - 1e-6)).any():
+        pair = perfect.argmax()
         raise NoEstimate(f"{items[first[pair]]} and {items[second[pair]]} correlate perfectly.")
 
     shares = tables / n
@@ -137,6 +140,13 @@ def _without_lone_zero(tables: Floats, two_by_two: np.ndarray) -> Floats:
     adjusted = tables.copy()
     adjusted[:, :2, :2] += 0.5 * direction[:, None, None] * checker
     return adjusted
+
+
+def _smoothed(tables: Floats) -> Floats:
+    """Add one person, spread as the margins are, to tables so sparse that they suggest ±1."""
+    n = tables.sum(axis=(1, 2), keepdims=True)
+    spread: Floats = tables.sum(axis=2, keepdims=True) * tables.sum(axis=1, keepdims=True) / n**2
+    return tables + spread
 
 
 def _maximise(tables: Floats, rows: Floats, columns: Floats) -> Floats:
