@@ -2,7 +2,7 @@
 
 import os
 
-from celery import Celery
+from celery import Celery, signals
 from django.conf import settings
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fast_study.settings")
@@ -34,4 +34,16 @@ def run_job(job_id: int) -> None:
     run(job_id)
 
 
+def prepare_worker(**_: object) -> None:
+    from fast_study.jobs.handlers import warm_up
+
+    if not settings.REDIS_URL:
+        from kombu.transport.sqlalchemy import Transport
+
+        # Not a setting: this transport hands all its options to SQLAlchemy.
+        Transport.polling_interval = 0.2
+    warm_up()
+
+
 task = app.task(run_job, name="fast_study.run_job")
+signals.worker_init.connect(prepare_worker)

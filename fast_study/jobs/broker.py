@@ -37,11 +37,23 @@ def announce(job_ids: Iterable[int]) -> None:
 
 
 def waiting() -> int:
-    """How many messages no worker has taken. The first call makes the embedded queue's tables."""
+    """How many messages no worker has taken."""
     from fast_study.celery import QUEUE
 
     with _connected() as connection:
         return int(connection.default_channel.queue_declare(QUEUE).message_count)
+
+
+def prepare() -> None:
+    """Make the embedded queue. It holds nothing that matters, so a damaged one is replaced."""
+    try:
+        with closing(sqlite3.connect(settings.EMBEDDED_QUEUE, timeout=30)) as queue:
+            queue.execute("PRAGMA journal_mode=WAL")
+    except sqlite3.DatabaseError as error:
+        if isinstance(error, sqlite3.OperationalError):
+            raise
+        settings.EMBEDDED_QUEUE.unlink()
+    waiting()
 
 
 def tidy() -> None:

@@ -59,6 +59,9 @@ def run(job_id: int) -> None:
         except Exception:
             logger.exception("%s failed.", job)
             _fail(job, [Problem("", FAULT.format(id=job.pk))])
+        except (KeyboardInterrupt, SystemExit):
+            give_back(job)
+            raise
 
 
 def give_back(job: Job) -> None:

@@ -3,7 +3,7 @@
 import logging
 import threading
 
-from django.db import close_old_connections
+from django.db import close_old_connections, connection
 
 from fast_study.jobs import broker, leases
 from fast_study.jobs.models import Job, State
@@ -23,7 +23,6 @@ def sweep() -> None:
     queued = Job.objects.filter(state=State.QUEUED).order_by("id").values_list("id", flat=True)
     # Waiting for an empty queue keeps copies from piling up while no worker runs.
     if (job_ids := list(queued[:MOST_ANNOUNCED])) and not broker.waiting():
-        broker.tidy()
         broker.announce(job_ids)
 
 
@@ -33,9 +32,11 @@ def keep_sweeping(stopping: threading.Event) -> None:
         try:
             close_old_connections()
             sweep()
+            broker.tidy()
             troubled = False
         except Exception as error:
             if not troubled:
                 kind = f"{type(error).__module__}.{type(error).__name__}"
                 logger.warning("Jobs wait until the broker and the database answer (%s).", kind)
             troubled = True
+    connection.close()

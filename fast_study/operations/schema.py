@@ -1,0 +1,67 @@
+"""Creating and upgrading the database, safely when several processes start at once."""
+
+import logging
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+
+from django.conf import settings
+from django.core.management import call_command
+from django.db import Error, connection
+from django.db.migrations.executor import MigrationExecutor
+
+from fast_study import __version__
+from instruments.errors import InputError
+
+logger = logging.getLogger(__name__)
+
+_ADVISORY_LOCK = 0x46415354
+_LONGEST_WAIT_SECONDS = 3600
+
+
+@contextmanager
+def one_at_a_time() -> Iterator[None]:
+    """A lock among an installation's processes, which ends when its holder dies."""
+    if connection.vendor == "sqlite":
+        # SQLite's own file locking serves on every system.
+        path = settings.DATA_DIR / "start.lock"
+        with closing(sqlite3.connect(path, timeout=_LONGEST_WAIT_SECONDS)) as lock:
+            lock.execute("BEGIN EXCLUSIVE")
+            yield
+        return
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_lock(%s)", [_ADVISORY_LOCK])
+    try:
+        yield
+    finally:
+        with suppress(Error), connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_unlock(%s)", [_ADVISORY_LOCK])
+
+
+def upgrade() -> None:
+    with one_at_a_time():
+        executor = MigrationExecutor(connection)
+        applied, known = executor.loader.applied_migrations, executor.loader.disk_migrations
+        if any(app in settings.OWN_APPS and (app, name) not in known for app, name in applied):
+            raise InputError(
+                f"The database was made by a newer release than this one ({__version__}). "
+                "Install that release, or restore a backup made by this one."
+            )
+        if not executor.migration_plan(executor.loader.graph.leaf_nodes()):
+            return
+        if applied and connection.vendor == "sqlite":
+            logger.info("Upgrading the database. A safety copy is at %s", _copy(len(applied)))
+        call_command("migrate", verbosity=0)
+
+
+def _copy(migrations: int) -> Path:
+    # Named for the schema, so that an upgrade that keeps failing neither fills the disk
+    # nor replaces the copy from before its first try.
+    path = Path(settings.DATA_DIR, "safety-copies", f"before-{__version__}-{migrations}.sqlite3")
+    path.parent.mkdir(mode=0o700, exist_ok=True)
+    draft = path.with_suffix(".partial")
+    draft.unlink(missing_ok=True)
+    with closing(sqlite3.connect(draft)) as copy:
+        connection.connection.backup(copy)
+    return draft.replace(path)

@@ -1,0 +1,64 @@
+"""The web server, with the workers and the sweeper that run beside it."""
+
+import socket
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import waitress
+from django.conf import settings
+from django.urls import get_resolver
+
+from fast_study.jobs import broker
+from fast_study.jobs.sweeper import keep_sweeping
+from fast_study.operations.schema import one_at_a_time
+from fast_study.operations.supervisor import Supervisor
+
+THREADS = 8
+MOST_CONNECTIONS = 200
+
+
+def prepare_embedded_queue() -> None:
+    """Two processes that both find it without tables would collide in making them."""
+    if not settings.REDIS_URL:
+        with one_at_a_time():
+            broker.prepare()
+
+
+@contextmanager
+def background_work(workers: int) -> Iterator[None]:
+    prepare_embedded_queue()
+    stopping = threading.Event()
+    supervisors = [Supervisor(stopping) for _ in range(workers)]
+    try:
+        for supervisor in supervisors:
+            supervisor.start()
+        threading.Thread(target=keep_sweeping, args=[stopping], name="sweeper", daemon=True).start()
+        yield
+    finally:
+        stopping.set()
+        for supervisor in filter(Supervisor.is_alive, supervisors):
+            supervisor.join()
+
+
+def web_server(listener: socket.socket) -> Callable[[], None]:
+    """Returns what serves until interrupted, and then lets requests in hand finish."""
+    from fast_study.wsgi import application
+
+    # Loads every view now, and not in the first request.
+    get_resolver().check()
+    proxy: dict[str, Any] = {}
+    if settings.SECURE_SSL_REDIRECT:
+        headers = {"x-forwarded-for", "x-forwarded-proto"}
+        proxy = {"trusted_proxy": "*", "trusted_proxy_headers": headers}
+    server = waitress.create_server(
+        application,
+        sockets=[listener],
+        threads=THREADS,
+        connection_limit=MOST_CONNECTIONS,
+        ident="",
+        **proxy,
+    )
+    run: Callable[[], None] = server.run
+    return run
