@@ -45,7 +45,8 @@ def _stable_group(design: Design, results: Results) -> Cautions:
         yield "no_anchor", f"{text}: any true change lowers the ICC and raises the MDC."
     bias = results.estimates[f"bias/{design.target}"]
     if bias.value is not None and bias.p is not None and bias.p < bands.SIGNIFICANCE:
-        moved = f"{'rose' if bias.value > 0 else 'fell'} by {beside(abs(bias.value), 0)}"
+        size = beside(abs(bias.value), 0, design.digits(design.target))
+        moved = f"{'rose' if bias.value > 0 else 'fell'} by {size}"
         text = f"Scores in the stable group {moved} on average, so it may not have been stable"
         yield "stable_group_shifted", f"{text}. The ICC, SEM and MDC count that shift as error."
 
@@ -63,7 +64,9 @@ def _anchor(design: Design, results: Results) -> Cautions:
         yield "weak_anchor", f"The MIC is untrustworthy. {mic.details['doubt']}"
     if mic and mic.value is not None and mdc is not None and mdc >= (size := abs(mic.value)):
         relation = "is larger than" if mdc > size else "equals"
-        text = f"The MDC95 ({beside(mdc, size)}) {relation} the MIC ({beside(size, mdc)})"
+        digits = design.digits(target)
+        text = f"The MDC95 ({beside(mdc, size, digits)}) {relation} the MIC "
+        text += f"({beside(size, mdc, digits)})"
         yield "mdc_over_mic", f"{text}: in one patient, a change that matters may be only error."
 
 
@@ -84,5 +87,9 @@ def _scores(design: Design, results: Results) -> Cautions:
         for instrument in visit["instruments"].values()
     )
     if invalid:
-        counted = "1 response was" if invalid == 1 else f"{invalid:,} responses were"
-        yield "invalid_responses", f"{counted} ruled invalid and treated as missing."
+        counted = (
+            "1 response invalid; it is"
+            if invalid == 1
+            else f"{invalid:,} responses invalid; they are"
+        )
+        yield "invalid_responses", f"The study's rule found {counted} treated as missing."

@@ -110,11 +110,11 @@ class _Rater:
             return Rating(INDETERMINATE, "There is no anchor-based MIC to compare with.", key)
         if not mic.details["trustworthy"]:
             return Rating(INDETERMINATE, f"The MIC is untrustworthy. {mic.details['doubt']}", key)
-        size = abs(mic.value)
+        size, digits = abs(mic.value), self.design.digits(self.scale_id)
         relation = "smaller" if mdc.value < size else "not smaller"
         reason = (
-            f"The MDC95 of {beside(mdc.value, size)} is {relation} than the MIC of "
-            f"{beside(size, mdc.value)}."
+            f"The MDC95 of {beside(mdc.value, size, digits)} is {relation} than the MIC of "
+            f"{beside(size, mdc.value, digits)}."
         )
         return _rate(mdc.value < size, reason, mdc.n, key)
 
@@ -155,8 +155,8 @@ class _Rater:
         if not tested:
             return Rating(INDETERMINATE, "No hypothesis could be tested.")
         held, open_ = sum(one["outcome"] == HELD for one in tested), len(stated) - len(tested)
-        reason = f"{held} of {len(stated)} {'hypotheses' if len(stated) > 1 else 'hypothesis'} held"
-        reason += f"; {open_} could not be tested." if open_ else "."
+        reason = f"Of {len(stated)} hypothes{'es' if len(stated) > 1 else 'is'}, {held} held"
+        reason += f" and {open_} could not be tested." if open_ else "."
         if held < SHARE_HELD * len(stated) <= held + open_:
             return Rating(INDETERMINATE, reason)
         n = max(self.results.estimates[one["estimate"]].n for one in tested)

@@ -1,10 +1,11 @@
-"""What a study's definition rules in and out, before any data is seen. Imports nothing heavy.
+"""What a study's definition rules in and out, before any data is seen. Needs no SciPy.
 
 Each `not_...` method gives the reason why an estimate does not apply, or "" where it does.
 """
 
 from analysis.estimates import Estimate
 from instruments.errors import InputError
+from instruments.scoring import score_range
 from instruments.study import Study
 
 
@@ -31,6 +32,11 @@ class Design:
     def items(self, scale_id: str) -> tuple[str, ...]:
         instrument, scale = self.study.scales[scale_id]
         return instrument.items_of(scale)
+
+    def digits(self, scale_id: str) -> int:
+        """The decimals that a figure in this scale's points is shown with."""
+        lowest, highest = score_range(*self.study.scales[scale_id])
+        return 2 if highest - lowest <= 20 else 1
 
     def direction(self, scale_id: str) -> int:
         """1 where a higher score is better, −1 where it is worse."""

@@ -18,7 +18,7 @@ def summary(study: Study, results: Results) -> str:
         f"{visit.label} {extras['flow']['visits'][visit.key]['attended']:,}"
         for visit in study.visits
     )
-    lines = [study.title + "  [SYNTHETIC DATA]" * extras["synthetic"]]
+    lines = [study.title + " [SYNTHETIC DATA]" * extras["synthetic"]]
     lines += [f"{people(extras['flow']['enrolled'])} ({', '.join(attended)})", ""]
     lines += _table(design, results)
     cosmin = extras["cosmin"]

@@ -52,8 +52,8 @@ def run(args: argparse.Namespace) -> None:
     contents = _render(set(outputs), dataset, results, source=args.data.name)
     for name, path in outputs.items():
         write_file(path, contents[name])
-    # A device, such as /dev/stdout, feeds another program, which wants the file alone.
-    if not any(path.parent == Path("/dev") and path.name == "stdout" for path in outputs.values()):
+    # A program that reads the file from a pipe wants it alone.
+    if Path("/dev/stdout") not in outputs.values():
         print(summary(dataset.study, results))
         print(
             "".join(f"\nWrote {path}" for path in outputs.values())
