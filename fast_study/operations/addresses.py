@@ -37,7 +37,7 @@ def allow(host: str) -> None:
         names += [name, f"{name}.local"]
         with suppress(OSError):
             names += [str(found[4][0]) for found in socket.getaddrinfo(name, None)]
-    if not os.environ.get("FAST_STUDY_ALLOWED_HOSTS"):
+    if not (os.environ.get("FAST_STUDY_ALLOWED_HOSTS") or os.environ.get("FAST_STUDY_URL")):
         os.environ["FAST_STUDY_ALLOWED_HOSTS"] = ",".join(dict.fromkeys(map(_in_url, names)))
 
 

@@ -9,12 +9,14 @@ from pathlib import Path
 from django.conf import settings
 from django.core.management import call_command
 from django.db import Error, connection
-from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
 
 from fast_study import __version__
 from instruments.errors import InputError
 
 logger = logging.getLogger(__name__)
+
+Migration = tuple[str, str]
 
 _ADVISORY_LOCK = 0x46415354
 _LONGEST_WAIT_SECONDS = 3600
@@ -39,18 +41,26 @@ def one_at_a_time() -> Iterator[None]:
             cursor.execute("SELECT pg_advisory_unlock(%s)", [_ADVISORY_LOCK])
 
 
+def applied_migrations() -> list[Migration]:
+    loader = MigrationLoader(connection)
+    applied = set(loader.applied_migrations)
+    if any(app in settings.OWN_APPS for app, _ in applied - set(loader.disk_migrations)):
+        raise InputError(
+            f"The database was made by a newer release than this one ({__version__}). "
+            "Install that release, or restore a backup made by this one."
+        )
+    return sorted(applied & set(loader.graph.nodes))
+
+
+def is_current() -> bool:
+    return set(applied_migrations()) == set(MigrationLoader(connection).graph.nodes)
+
+
 def upgrade() -> None:
     with one_at_a_time():
-        executor = MigrationExecutor(connection)
-        applied, known = executor.loader.applied_migrations, executor.loader.disk_migrations
-        if any(app in settings.OWN_APPS and (app, name) not in known for app, name in applied):
-            raise InputError(
-                f"The database was made by a newer release than this one ({__version__}). "
-                "Install that release, or restore a backup made by this one."
-            )
-        if not executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        if is_current():
             return
-        if applied and connection.vendor == "sqlite":
+        if connection.vendor == "sqlite" and (applied := applied_migrations()):
             logger.info("Upgrading the database. A safety copy is at %s", _copy(len(applied)))
         call_command("migrate", verbosity=0)
 

@@ -4,7 +4,6 @@ import socket
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import waitress
 from django.conf import settings
@@ -48,17 +47,14 @@ def web_server(listener: socket.socket) -> Callable[[], None]:
 
     # Loads every view now, and not in the first request.
     get_resolver().check()
-    proxy: dict[str, Any] = {}
-    if settings.SECURE_SSL_REDIRECT:
-        headers = {"x-forwarded-for", "x-forwarded-proto"}
-        proxy = {"trusted_proxy": "*", "trusted_proxy_headers": headers}
     server = waitress.create_server(
         application,
         sockets=[listener],
         threads=THREADS,
         connection_limit=MOST_CONNECTIONS,
         ident="",
-        **proxy,
+        # Django decides which of them to trust.
+        clear_untrusted_proxy_headers=False,
     )
     run: Callable[[], None] = server.run
     return run

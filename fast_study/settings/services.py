@@ -1,4 +1,4 @@
-"""The data folder, the database, the broker and the logs."""
+"""The data folder, the database and the broker."""
 
 import os
 from pathlib import Path
@@ -68,20 +68,3 @@ REDIS_URL = _redis_url()
 EMBEDDED_QUEUE = DATA_DIR / "queue.sqlite3"
 # A job whose worker has been silent for this long is given to another.
 JOB_LEASE_SECONDS = _lease_seconds()
-
-LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "formatters": {"discreet": {"()": "fast_study.operations.logs.DiscreetFormatter"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "discreet"}},
-    "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {
-        "fast_study": {"level": "INFO"},
-        "django": {"handlers": [], "level": "WARNING"},
-        "django.request": {"level": "ERROR"},
-        "django.server": {"handlers": [], "level": "ERROR", "propagate": True},
-        # A failed sign-in is in the access log. Its user name may be a mistyped password.
-        "axes": {"level": "ERROR"},
-        "waitress.queue": {"level": "ERROR"},
-    },
-}

@@ -55,6 +55,7 @@ def _serve(args: argparse.Namespace) -> None:
         print("Preparing the demo study...", flush=True)
     open_database()
 
+    from django.conf import settings
     from django.db import connection
 
     from fast_study.operations.service import background_work, web_server
@@ -63,7 +64,7 @@ def _serve(args: argparse.Namespace) -> None:
         welcome = _demo(wait=args.workers > 0) if args.demo else []
         with addresses.listen(args.host, args.port) as listener:
             serve = web_server(listener)
-            address = addresses.address(args.host, listener.getsockname()[1])
+            address = settings.PUBLIC_URL or addresses.address(args.host, listener.getsockname()[1])
             welcome += _first_start(address)
             connection.close()
             ready = f"FAST Study is ready at {address}/ (Ctrl+C stops it)"
@@ -87,15 +88,8 @@ def _demo(*, wait: bool) -> list[str]:
 
 
 def _first_start(address: str) -> list[str]:
-    from django.conf import settings
-
-    try:
-        from fast_study.accounts.first_admin import setup_path
-    except ModuleNotFoundError:
-        return []
+    from fast_study.accounts.first_admin import setup_path
 
     if not (path := setup_path()):
         return []
-    if settings.SECURE_SSL_REDIRECT:
-        address = "https://" + os.environ["FAST_STUDY_ALLOWED_HOSTS"].split(",")[0].strip(" .")
     return [f"There is no admin yet. Create the first one at {address}{path}"]

@@ -1,0 +1,1 @@
+"""Encrypted backups that restore into either database, under this release or a later one."""
