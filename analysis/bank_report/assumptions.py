@@ -1,6 +1,14 @@
 """Whether the model's assumptions hold, and whether the scores agree with older instruments."""
 
-from analysis.bank_report.subject import Subject, marked, met_cell, named, paged, with_interval
+from analysis.bank_report.subject import (
+    Subject,
+    ecv_doubt,
+    marked,
+    met_cell,
+    named,
+    paged,
+    with_interval,
+)
 from analysis.banks import criteria
 from analysis.document import Block, Cell, Column, Paragraph, Section, Table, ref
 from analysis.document.charts import Axis, Line, Plot
@@ -76,11 +84,8 @@ def _common_variance(subject: Subject) -> list[Block]:
         if ecv.value > criteria.LOWEST_ECV:
             text += f"above the limit of {number(criteria.LOWEST_ECV)}."
         else:
-            text += (
-                f"which is flagged: it should be over {number(criteria.LOWEST_ECV)}. ECV can also "
-                "be low when one factor leaves nothing for three group factors to find, so read "
-                "it beside the fit and the eigenvalues."
-            )
+            limit = number(criteria.LOWEST_ECV)
+            text += f"and should be over {limit}. {ecv_doubt(subject)}".rstrip()
     largest = listed(number(value) for value in eigenvalues[:3])
     return [Paragraph(f"{text} The polychoric matrix's largest eigenvalues are {largest}.")]
 
@@ -95,9 +100,7 @@ def _dependence(subject: Subject) -> list[Block]:
     )
     if not pairs:
         return [Paragraph(f"{text}No pair is over {criteria.HIGHEST_RESIDUAL}.")]
-    text += (
-        f"{ref('pairs')} has the {counted(len(pairs), 'pair')} over {criteria.HIGHEST_RESIDUAL}."
-    )
+    text += f"{ref('pairs')} lists the pairs over {criteria.HIGHEST_RESIDUAL}."
     columns = [Column("Item flagged", "left"), Column("Paired with", "left"), Column("Residual")]
     rows = [[pair["item"], pair["with"], number_cell(pair["residual"])] for pair in pairs]
     notes = ["Of each pair, the item with the larger sum of residuals with all others is flagged."]

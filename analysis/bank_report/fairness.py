@@ -6,7 +6,7 @@ from analysis.bank_report.subject import Subject, named
 from analysis.banks.criteria import HIGHEST_DIF, deciding_dif
 from analysis.document import Block, Cell, Column, Figure, Paragraph, Section, Table, ref
 from analysis.document.charts import Axis, Line, Plot, panels
-from analysis.document.numbers import counted, listed, number
+from analysis.document.numbers import counted, number
 
 
 def dif_section(subject: Subject) -> Section:
@@ -45,7 +45,7 @@ def _finding(subject: Subject, key: str, found: dict[str, Any]) -> str:
     if not found["curves"]:
         return f"Not tested. {subject[f'dif/{key}/{next(iter(subject.parameters))}'].reason}"
     groups = found["groups"]
-    text = f"Compared: {listed(_group(group) for group in groups)}. "
+    text = f"Groups: {'; '.join(map(_group, groups))}. "
     if found["left_out"]:
         text += f"Left out: {counted(found['left_out'], 'person', 'people')} in smaller groups. "
     flagged = [item for item, one in subject.items.items() if f"dif/{key}" in one["flags"]]
@@ -74,9 +74,7 @@ def _figure(subject: Subject, key: str, found: dict[str, Any]) -> Figure:
             Line(one["t"], one["mean"], label=one["name"], series=names.index(one["name"]))
             for one in curve["groups"]
         ]
-        subtitle = (
-            f"{number(test.value or 0, 3)}, of which {number(test.details['uniform'], 3)} uniform"
-        )
+        subtitle = f"Gain {number(test.value or 0, 3)}, of which {number(test.details['uniform'], 3)} uniform"
         points = Axis("Mean points", (levels[0], levels[-1]), whole=True, margin=0.02)
         plots.append(Plot(Axis("T-score"), points, lines, curve["item"], subtitle))
     return Figure(

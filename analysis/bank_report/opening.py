@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from analysis.bank_report.subject import Subject, marked, named
+from analysis.bank_report.subject import Subject, ecv_doubt, marked, named
 from analysis.banks import criteria
 from analysis.banks.criteria import deciding_dif, mokken_id
 from analysis.document import Block, Callout, Cell, Column, Paragraph, Table
@@ -43,8 +43,19 @@ def findings(subject: Subject) -> Iterator[str]:
         missed = [i.upper() for i in criteria.FIT if i not in fit or not criteria.meets(i, fit[i])]
         verdict = f"misses the limit for {listed(missed)}" if missed else "meets all four limits"
         yield f"The fit of one factor {verdict} ({shown})."
+    if (ecv := subject["ecv"].value) is not None and ecv <= criteria.LOWEST_ECV:
+        yield f"ECV is low, at {number(ecv)}. {ecv_doubt(subject)}".strip()
+    if (h := subject["mokken/h"].value) is not None and h < criteria.LOWEST_H:
+        yield f"Scalability is low, at H = {number(h)}."
     if not subject.parameters:
         return
+    if judged := [
+        estimate.details["met"]
+        for key, estimate in subject.results.estimates.items()
+        if key.startswith("construct/") and estimate.value is not None
+    ]:
+        older = counted(len(judged), "older scale")
+        yield f"T-scores correlate as strongly as expected with {sum(judged)} of {older}."
     if subject.anchors:
         mean, sd = (10 * subject.bank["population"][key] for key in ("mean", "sd"))
         yield (
@@ -67,11 +78,12 @@ def findings(subject: Subject) -> Iterator[str]:
 def _tally(subject: Subject) -> str:
     start = f"{counted(subject.bank['n'], 'person', 'people')} answered the bank's "
     start += counted(len(subject.items), "item")
+    if not subject.parameters:
+        return f"{start}, which could not be calibrated."
     phrases = {
         "keep": ("raises no flag", "raise no flag"),
         "flagged": ("is flagged", "are flagged"),
         "set_aside": ("is set aside", "are set aside"),
-        "not_assessed": ("could not be fully assessed", "could not be fully assessed"),
     }
     parts = [
         f"{'all ' * (count == len(subject.items) > 1)}{count} {phrase[count > 1]}"
@@ -103,7 +115,7 @@ def cautions(subject: Subject) -> Iterator[str]:
     if subject.parameters:
         yield from _model_cautions(subject)
     if bank["invalid"]:
-        yield f"{counted(bank['invalid'], 'response')} ruled invalid by the study's rule left out."
+        yield f"Left out: {counted(bank['invalid'], 'response')} that the study rules invalid."
 
 
 def _model_cautions(subject: Subject) -> Iterator[str]:
@@ -156,7 +168,7 @@ def _item_table(subject: Subject) -> Table:
     )
     if subject.groups:
         rules += f"; DIF over {criteria.HIGHEST_DIF} (the largest gain in R² is shown)"
-    notes = [f"{rules}. A flag is a reason to review an item, not to drop it unread."]
+    notes = [f"{rules}. A flag calls for review; it does not drop the item."]
     rows = [_item_row(subject, key) for key in subject.items]
     return Table("items", "Verdict on each item", columns, rows, notes)
 

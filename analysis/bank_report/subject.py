@@ -6,6 +6,7 @@ from functools import cached_property
 from textwrap import shorten
 from typing import Any
 
+from analysis.banks.criteria import DOMINANT_RATIO
 from analysis.banks.stored import bank_of, parameters_of
 from analysis.document import Cell, Figure
 from analysis.document.charts import Plot, panels
@@ -69,6 +70,17 @@ class Subject:
 
     def cell(self, key: str, digits: int = 2, *, flagged: bool = False) -> Cell:
         return marked(estimate_cell(self[key], digits, with_interval=False), flagged)
+
+
+def ecv_doubt(subject: Subject) -> str:
+    """Why a low ECV may mean nothing here, or "". On purely one-factor data it is erratic."""
+    first, second = subject.bank["eigenvalues"][:2]
+    if first <= DOMINANT_RATIO * second:
+        return ""
+    return (
+        f"It is unreliable here: the first eigenvalue is over {DOMINANT_RATIO} times the second, "
+        "which leaves three group factors little to find."
+    )
 
 
 def marked(cell: Cell, flagged: bool) -> Cell:

@@ -7,6 +7,8 @@ from analysis.estimates import Estimate
 LOWEST_LOADING = 0.60
 HIGHEST_RESIDUAL = 0.25
 LOWEST_ECV = 0.60
+# A first eigenvalue this many times the second leaves little for group factors to find.
+DOMINANT_RATIO = 4
 LOWEST_H = 0.30
 MISFIT_P = 0.001
 HIGHEST_DIF = 0.03
