@@ -30,11 +30,14 @@ def make_token(*, user: User, name: str, days: int | None = None) -> str:
 
 
 @transaction.atomic
-def revoke_token(*, token: ApiToken, by: User) -> None:
-    if token.user_id != by.pk:
+def revoke_token(*, user: User, name: str, by: User) -> None:
+    if user != by:
         require_admin(by)
-    if ApiToken.objects.filter(pk=token.pk).delete()[0]:
-        log("api_token_revoked", by=by, detail=f"{token.name}, of {token.user.username}")
+    user.hold()
+    for token in user.api_tokens.all():
+        if token.name == name:
+            token.delete()
+            log("api_token_revoked", by=by, detail=f"{name}, of {user.username}")
 
 
 def user_for_token(raw: str) -> User | None:

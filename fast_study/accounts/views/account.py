@@ -141,9 +141,6 @@ def new_token(request: SignedIn) -> HttpResponse:
 
 @require_POST
 def revoke_token(request: SignedIn) -> HttpResponse:
-    asked = request.POST.get("name", "")
-    for token in request.user.api_tokens.all():
-        if token.name == asked:
-            tokens.revoke_token(token=token, by=request.user)
-            messages.success(request, f"The token “{token}” no longer works.")
+    tokens.revoke_token(user=request.user, name=request.POST.get("name", ""), by=request.user)
+    messages.success(request, "The token no longer works.")
     return redirect(_home())

@@ -1,0 +1,51 @@
+"""How many codes a site has, at a cost that does not grow with the study."""
+
+from dataclasses import dataclass
+
+from django.db import transaction
+from django.db.models import OuterRef, QuerySet, Subquery
+
+from fast_study.accounts.models import User
+from fast_study.participants.codes import LARGEST_BATCH, issue_codes
+from fast_study.participants.models import Code
+from fast_study.studies.models import Site, Study
+
+FEW = 10
+
+
+@dataclass(frozen=True)
+class Tally:
+    state: Code.State
+    count: int
+
+    def __str__(self) -> str:
+        return f"{self.count:,}" if self.count <= LARGEST_BATCH else f"Over {LARGEST_BATCH:,}"
+
+
+def tally(codes: QuerySet[Code], state: Code.State) -> Tally:
+    return Tally(state, codes.filter(state=state)[: LARGEST_BATCH + 1].count())
+
+
+def sites_with_stock(study: Study) -> QuerySet[Site]:
+    """Each site, with `some` and `enough`: true if it has an unused code, and FEW of them."""
+    unused = Code.objects.filter(site=OuterRef("pk"), state=Code.State.UNUSED).values("id")
+    return study.sites.annotate(some=Subquery(unused[:1]), enough=Subquery(unused[FEW - 1 : FEW]))
+
+
+def last_batch(site: Site) -> int:
+    return site.code_set.order_by("-batch").values_list("batch", flat=True).first() or 0
+
+
+def with_void_reasons(codes: QuerySet[Code]) -> QuerySet[Code]:
+    voiding = Code.history.filter(id=OuterRef("pk"), state=Code.State.VOID)
+    return codes.annotate(reason=Subquery(voiding.values("history_change_reason")[:1]))
+
+
+@transaction.atomic
+def issue_batch(*, site: Site, batch: int, count: int, by: User) -> bool:
+    """Issue the batch that the form was shown for. False if it exists, as on a double click."""
+    Site.objects.select_for_update().get(pk=site.pk)
+    if last_batch(site) >= batch:
+        return False
+    issue_codes(site=site, count=count, by=by)
+    return True
