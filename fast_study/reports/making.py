@@ -1,0 +1,163 @@
+"""Freezing a study's data and making a report's files from it. Only workers import this."""
+
+import hashlib
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from django.db.models import Max
+from django.utils import timezone
+
+from analysis import bank_report, validation_report
+from analysis.banks.calibration import calibrate
+from analysis.dataset import Dataset
+from analysis.document import Document, Figure
+from analysis.document.html import html_fragment, html_page
+from analysis.document.pdf import pdf_bytes
+from analysis.document.svg import figure_svg
+from analysis.document.workbook import workbook_bytes
+from analysis.estimates import Results
+from analysis.validation import validate
+from analysis.validation_report import Provenance
+from analysis.verification import bundle, data_hash, freeze
+from fast_study.reports import files, plans
+from fast_study.reports.designs import for_calibration
+from fast_study.reports.models import Outcome, Report, ReportFile
+from fast_study.reports.planning import checked_scales
+from fast_study.reports.records import dataset_of
+from fast_study.reports.snapshot import snapshot
+from fast_study.studies.models import Study
+from instruments.study import Calibration
+
+Progress = Callable[[float, str], None]
+
+ABOUT_ONE_PERSON = ("t_score/", "t_score_se/")
+# The parts of the results, besides estimates, that other pages read.
+_KEPT_EXTRAS = ("bank", "cosmin", "flow", "hypotheses", "principal_mic")
+OUTSIDE_THE_PLAN = (
+    "The scales in this report were chosen when it was asked for, and are not those of the "
+    "study’s analysis plan. Read it as exploratory."
+)
+
+
+@dataclass(frozen=True)
+class _Frozen:
+    dataset: Dataset
+    plan: validation_report.Plan | None
+    last_participant: int
+    left_out: list[int]
+
+
+def make(report: Report, progress: Progress) -> tuple[Outcome, list[ReportFile]]:
+    """Neither is saved."""
+    progress(0.02, "Freezing the data")
+    made_at, frozen = timezone.now(), _freeze(report)
+    dataset = frozen.dataset
+    provenance = Provenance(
+        made_at=made_at,
+        data_hash=data_hash(dataset),
+        made_by=str(report.requested_by),
+        synthetic=dataset.synthetic,
+        plan=frozen.plan,
+    )
+    results = estimate(report, dataset, lambda share, step: progress(0.15 + share / 2, step))
+    outcome = Outcome(
+        report=report,
+        made_at=made_at,
+        data_hash=provenance.data_hash,
+        software=dict(provenance.software),
+        participants=results.extras.get("bank", {}).get("n", len(dataset.participants)),
+        stable=results.extras.get("flow", {}).get("stable"),
+        mdc95={
+            key.removeprefix("mdc95/"): one.value
+            for key, one in results.estimates.items()
+            if key.startswith("mdc95/")
+        },
+        follows_plan=not report.choices,
+        plan_locked=bool(frozen.plan and frozen.plan.locked_at),
+        last_participant=frozen.last_participant,
+        left_out=frozen.left_out,
+    )
+    return outcome, _files(report, dataset, results, provenance, progress)
+
+
+def estimate(report: Report, dataset: Dataset, progress: Progress) -> Results:
+    return (calibrate if report.is_calibration else validate)(dataset, progress=progress)
+
+
+def _freeze(report: Report) -> _Frozen:
+    """The definition, the plan and the records, all of one moment."""
+    with snapshot():
+        study, choices, record = Study.objects.get(pk=report.study_id), report.choices, None
+        if report.is_calibration:
+            chosen = Calibration.model_validate(choices["calibration"])
+            dataset = dataset_of(
+                study, for_calibration(study.definition, chosen, choices["anchors"])
+            )
+        elif choices:
+            scales = checked_scales(study.definition, choices["scales"])
+            plan = plans.current_plan(study).with_scales(scales)
+            dataset = dataset_of(study, plan.applied_to(study.definition))
+            dataset = replace(dataset, notes=(OUTSIDE_THE_PLAN, *dataset.notes))
+            record = _plan_record(study) if plan.hypotheses else validation_report.Plan()
+        else:
+            dataset = dataset_of(study, plans.current_plan(study).applied_to(study.definition))
+            record = _plan_record(study)
+        last = study.participants.aggregate(last=Max("pk", default=0))["last"]
+        gone = study.participants.filter(keep_data=False).values_list("pk", flat=True)
+        return _Frozen(dataset, record, last, sorted(gone))
+
+
+def _plan_record(study: Study) -> validation_report.Plan:
+    if (lock := plans.lock_of(study)) is None:
+        return validation_report.Plan()
+    amendments = tuple(validation_report.Amendment(*one) for one in plans.amendments(study, lock))
+    return validation_report.Plan(
+        lock.added_at, str(lock.added_by), lock.before_first_report, amendments
+    )
+
+
+def _files(
+    report: Report, dataset: Dataset, results: Results, provenance: Provenance, progress: Progress
+) -> list[ReportFile]:
+    progress(0.65, "Packing the frozen data")
+    if report.is_calibration:
+        document = bank_report.build(dataset.study, results, provenance)
+        tables, frozen = bank_report.with_scores(document, results), freeze(dataset)
+        personal = {files.BUNDLE, files.WORKBOOK, files.RESULTS}
+    else:
+        document = tables = validation_report.build(dataset.study, results, provenance)
+        frozen = bundle(dataset, results, software=provenance.software)
+        personal = {files.BUNDLE}
+    progress(0.75, "Writing the PDF")
+    pdf = pdf_bytes(document)
+    progress(0.9, "Writing the workbook and figures")
+    of_groups = Results(
+        {k: one for k, one in results.estimates.items() if not k.startswith(ABOUT_ONE_PERSON)},
+        {key: results.extras[key] for key in _KEPT_EXTRAS if key in results.extras},
+    )
+    texts = {
+        files.WEB_PAGE: html_page(document),
+        # Relative to the report's page, so that the stored text holds wherever it is served.
+        files.BODY: html_fragment(document, figure_url=lambda f: _figure_name(document, f)),
+        files.RESULTS: results.dumps(),
+        files.ESTIMATES: of_groups.dumps(),
+    } | {_figure_name(document, one): figure_svg(document, one) for one in document.figures}
+    contents = {files.PDF: pdf, files.WORKBOOK: workbook_bytes(tables), files.BUNDLE: frozen}
+    contents |= {name: text.encode() for name, text in texts.items()}
+    return [
+        ReportFile(
+            report=report,
+            name=name,
+            personal=name in personal,
+            size=len(content),
+            sha256=hashlib.sha256(content).hexdigest(),
+            content=content,
+        )
+        for name, content in contents.items()
+    ]
+
+
+def _figure_name(document: Document, figure: Figure) -> str:
+    number = next(n for n, one in enumerate(document.figures, 1) if one is figure)
+    return f"figure-{number}-{re.sub(r'[^a-z0-9]+', '-', figure.key.lower())[:100]}.svg"

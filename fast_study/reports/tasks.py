@@ -1,0 +1,21 @@
+from fast_study.jobs.handlers import Job, Progress, finishing, handles
+from fast_study.reports.models import Report, ReportFile, Rerun
+
+
+@handles("report", warm=["fast_study.reports.making", "analysis.validation.steps"])
+def make_report(job: Job, progress: Progress) -> None:
+    from fast_study.reports.making import make
+
+    outcome, files = make(Report.objects.get(job=job), progress)
+    with finishing(job):
+        outcome.save()
+        ReportFile.objects.bulk_create(files)
+
+
+@handles("report_rerun")
+def rerun_report(job: Job, progress: Progress) -> None:
+    from fast_study.reports.rerunning import rerun
+
+    comparison = rerun(Rerun.objects.get(job=job).report, progress)
+    with finishing(job):
+        job.result = comparison

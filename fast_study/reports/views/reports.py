@@ -1,0 +1,148 @@
+"""The list of reports, and a report's own page."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.safestring import SafeString
+from django.views.decorators.http import require_POST, require_safe
+
+from fast_study.accounts.models import SignedIn
+from fast_study.jobs.pages import progress_reply
+from fast_study.reports import actions, files, plans
+from fast_study.reports.forms import ScalesForm, calibratable
+from fast_study.reports.models import Report
+from fast_study.reports.planning import reported_on
+from fast_study.studies.access import Right, fetch
+from fast_study.studies.models import Study
+from fast_study.web.forms import posted
+from fast_study.web.pages import download, form_page, page_of
+from instruments.errors import InputError
+
+RERUNS_SHOWN = 5
+
+
+@contextmanager
+def _refusal_shown(request: SignedIn) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        messages.error(request, str(error))
+
+
+def fetch_report(request: SignedIn, pk: int) -> Report:
+    reports = Report.objects.select_related("study", "job", "outcome", "requested_by")
+    return fetch(request, reports, Right.INVESTIGATE, pk=pk)
+
+
+def _unprotected(study: Study, plan: plans.Plan) -> bool:
+    """Whether a report now would end the chance to lock the plan before the first."""
+    return bool(plan.scales) and not plans.lock_of(study) and not reported_on(study)
+
+
+def reports(request: SignedIn, key: str) -> HttpResponse:
+    study = fetch(request, Study, Right.INVESTIGATE, key=key)
+    plan = plans.current_plan(study)
+    if request.method == "POST":
+        if _unprotected(study, plan) and "unlocked" not in request.POST:
+            return redirect("reports:first", key)
+        with _refusal_shown(request):
+            return redirect(actions.request_report(study=study, by=request.user))
+        return redirect("reports:list", key)
+    listed = study.reports.select_related("job", "outcome", "requested_by").defer("choices")
+    context = {
+        "title": "Reports",
+        "page": page_of(request, listed.order_by("-number"), 20),
+        "plan": plan,
+        "subject": plan.scales and plans.subject(study.definition, plan.scales),
+        "lock": plans.lock_of(study),
+        "can_calibrate": bool(calibratable(study.definition)),
+    }
+    return render(request, "reports/list.html", context)
+
+
+@require_safe
+def first(request: SignedIn, key: str) -> HttpResponse:
+    study = fetch(request, Study, Right.INVESTIGATE, key=key)
+    if not _unprotected(study, plans.current_plan(study)):
+        return redirect("reports:list", key)
+    return render(request, "reports/first.html", {"title": "Lock the analysis plan first?"})
+
+
+def other_scales(request: SignedIn, key: str) -> HttpResponse:
+    study = fetch(request, Study, Right.INVESTIGATE, key=key)
+    plan = plans.current_plan(study)
+    form = ScalesForm(posted(request), study.definition, plan.scales)
+
+    def act(**_: Any) -> str:
+        report = actions.request_report(study=study, scales=form.scales, by=request.user)
+        return report.get_absolute_url()
+
+    return form_page(
+        request,
+        form,
+        act,
+        title="Report on other scales",
+        button="Make the report",
+        template="reports/other_scales.html",
+        unprotected=not plans.lock_of(study) and not reported_on(study),
+    )
+
+
+@require_safe
+def report(request: SignedIn, pk: int) -> HttpResponse:
+    report = fetch_report(request, pk)
+    reruns = list(report.reruns.select_related("job__by").order_by("-pk")[:RERUNS_SHOWN])
+    if getattr(request, "htmx", False):
+        return progress_reply(request, reruns[0].job if reruns else report.job)
+    context: dict[str, Any] = {"title": str(report), "report": report, "reruns": reruns}
+    if report.job.done:
+        withdrawn, kept = files.withdrawn_since(report), report.files.order_by("pk")
+        offered = {one.name: one for one in kept}
+        labels = {
+            files.WORKBOOK: "Tables (Excel)",
+            files.BUNDLE: "Frozen data" if report.is_calibration else "Verification bundle",
+            files.RESULTS: "Results (JSON)",
+            files.WEB_PAGE: "Web page",
+        }
+        context |= {
+            "withdrawn": withdrawn,
+            "downloads": {
+                name: label
+                for name, label in labels.items()
+                if not (withdrawn and offered[name].personal)
+            },
+        }
+        with _refusal_shown(request):
+            # Made by the product's own renderer, which escapes every text.
+            context["body"] = SafeString(files.stored(report, files.BODY).decode())
+    return render(request, "reports/report.html", context)
+
+
+@require_safe
+def file(request: SignedIn, pk: int, name: str) -> HttpResponse:
+    report = fetch_report(request, pk)
+    if name in (files.BODY, files.ESTIMATES):
+        raise Http404
+    with _refusal_shown(request):
+        content = files.hand_over(file=get_object_or_404(report.files, name=name), by=request.user)
+        return download(content, files.download_name(report, name), files.content_type(name))
+    return redirect(report)
+
+
+@require_POST
+def retry(request: SignedIn, pk: int) -> HttpResponse:
+    report = fetch_report(request, pk)
+    actions.retry_report(report=report, by=request.user)
+    return redirect(report)
+
+
+@require_POST
+def rerun(request: SignedIn, pk: int) -> HttpResponse:
+    report = fetch_report(request, pk)
+    with _refusal_shown(request):
+        actions.request_rerun(report=report, by=request.user)
+    return redirect(report)
