@@ -1,6 +1,7 @@
 """What the statistics share: handling of blanks and ties, and the words for too few people."""
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from analysis.estimates import Estimate
@@ -34,13 +35,20 @@ def tied(values: Floats) -> Floats:
     return values.round(DECIMALS)
 
 
+def distinct(values: Floats) -> tuple[Floats, NDArray[np.intp]]:
+    """The different values, rising, with any blank last; and each value's place among them."""
+    # Scores take few values, so hashing them is much faster than sorting them.
+    place, levels = pd.factorize(tied(values), sort=True, use_na_sentinel=False)
+    return levels, place
+
+
 def differences(first: Floats, second: Floats) -> Floats:
     """Second minus first, such that equal changes tie.
 
     Scores arrive rounded, so 5⅔ − 4⅓ and 5⅓ − 4 differ in the last place, and rounding again
     would not join them. Neighbours closer than that noise take one value.
     """
-    values, place = np.unique(tied(second - first), return_inverse=True)
+    values, place = distinct(second - first)
     apart = ~(np.diff(values, prepend=-np.inf) <= NOISE)
     joined = values[apart][np.cumsum(apart) - 1]
     return np.where(np.abs(joined) <= NOISE, 0.0, joined)[place]

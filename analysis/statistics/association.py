@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from analysis.estimates import Estimate
-from analysis.statistics.arrays import Floats, Z, paired, present, tied, too_few, within
+from analysis.statistics.arrays import Floats, Z, distinct, paired, present, too_few, within
 from analysis.statistics.descriptive import t_test_p
 
 _ALL_EQUAL = "Everyone has the same value, so there is nothing to compare."
@@ -17,8 +17,8 @@ _ONE_GROUP = "Fewer than two groups have anyone in them."
 
 def midranks(values: Floats) -> tuple[Floats, Floats]:
     """Ranks from 1, equal values sharing their mean rank; and the size of each set of ties."""
-    _, place, counts = np.unique(tied(values), return_inverse=True, return_counts=True)
-    ties = counts.astype(np.float64)
+    _, place = distinct(values)
+    ties = np.bincount(place).astype(np.float64)
     return (np.cumsum(ties) - (ties - 1) / 2)[place], ties
 
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from analysis.estimates import Estimate
-from analysis.statistics.arrays import TAILS, Flags, Floats, Z, present, tied, too_few, within
+from analysis.statistics.arrays import TAILS, Flags, Floats, Z, distinct, present, too_few, within
 
 RESAMPLES = 2000
 SEED = 1
@@ -37,7 +37,7 @@ class Tally:
 
     @classmethod
     def of(cls, gains: Floats, improved: Flags) -> Self:
-        values, place = np.unique(tied(gains), return_inverse=True)
+        values, place = distinct(gains)
         yes, no = (
             np.bincount(place[chosen], minlength=len(values)).astype(np.float64)[None]
             for chosen in (improved, ~improved)

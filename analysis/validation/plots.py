@@ -4,8 +4,10 @@ import math
 from typing import Any
 
 import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
 
-from analysis.statistics.arrays import Floats, paired, present, tied
+from analysis.statistics.arrays import Floats, distinct, paired, present, tied
 from analysis.statistics.descriptive import summary
 
 GRID = 30
@@ -18,12 +20,14 @@ _DECIMALS = 4
 
 def points(x: Floats, y: Floats) -> dict[str, Any]:
     """Each different point with its count or, where there are too many, a grid cell's mean."""
-    x, y = (tied(values) for values in paired(x, y))
-    (_, column), (levels, row) = (np.unique(values, return_inverse=True) for values in (x, y))
-    cells = column * len(levels) + row
-    if binned := len(np.unique(cells)) > GRID**2:
-        cells = _steps(x, GRID) * GRID + _steps(y, GRID)
-    _, place, counts = np.unique(cells, return_inverse=True, return_counts=True)
+    x, y = paired(x, y)
+    (_, column), (levels, row) = distinct(x), distinct(y)
+    place, cells = pd.factorize(column * len(levels) + row)
+    if binned := len(cells) > GRID**2:
+        place, cells = pd.factorize(_steps(x, GRID) * GRID + _steps(y, GRID))
+    # In order of position, so that nothing of the participants' order is left.
+    place = cells.argsort().argsort()[place]
+    counts = np.bincount(place)
     return {
         "x": _listed(np.bincount(place, x) / counts),
         "y": _listed(np.bincount(place, y) / counts),
@@ -73,7 +77,7 @@ def roc(false_positive: Floats, true_positive: Floats) -> dict[str, list[float]]
     }
 
 
-def _lattice(places: Floats, counts: Any) -> int:
+def _lattice(places: Floats, counts: NDArray[np.intp]) -> int:
     """The fewest equal steps from 0 to 1 that most scores stand on, or 0 if there are none."""
     for steps in range(1, 201):
         on_a_step = np.abs(places * steps - np.round(places * steps)) < 1e-6
@@ -82,7 +86,7 @@ def _lattice(places: Floats, counts: Any) -> int:
     return 0
 
 
-def _steps(values: Floats, count: int) -> Any:
+def _steps(values: Floats, count: int) -> NDArray[np.intp]:
     places = (values - values.min()) / (np.ptp(values) or 1.0)
     return np.minimum((places * count).astype(np.intp), count - 1)
 

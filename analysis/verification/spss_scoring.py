@@ -58,12 +58,12 @@ class Scoring:
         for visit, n in self.numbers.items():
             answers = [f"a{n}.{key} F8.0" for key in self.study.items_at(visit)]
             yield read_csv(visit_file(visit), [code, f"date{n} SDATE10", f"lang{n} A20", *answers])
-            yield from ("SORT CASES BY participant", f"DATASET NAME visit{n}")
+            yield from ("SORT CASES BY participant", f"SAVE OUTFILE='visit{n}.sav'")
         prompts = [f"n.{prompt.key} A5" for prompt in self.study.prompts]
         facts = [f"c.{one.key} F20.0" for one in self.study.characteristics]
         yield read_csv(PARTICIPANTS, [code, "site A255", *prompts, *facts])
-        yield from ("SORT CASES BY participant", "DATASET NAME people")
-        others = " ".join(f"/FILE=visit{n}" for n in self.numbers.values())
+        yield "SORT CASES BY participant"
+        others = " ".join(f"/FILE='visit{n}.sav'" for n in self.numbers.values())
         yield f"MATCH FILES /FILE=* {others} /BY participant"
         for one in self.study.characteristics:
             yield f"VARIABLE LABELS c.{one.key} {quoted(one.label)}"

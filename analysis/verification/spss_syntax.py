@@ -97,10 +97,11 @@ def _among(condition: str, procedure: str) -> Commands:
 def _summarised(sources: dict[str, str], figures: dict[str, str]) -> Commands:
     """Figures worked out from summaries of whole columns, listed once."""
     summaries = " ".join(f"/{name}={source}" for name, source in sources.items())
-    yield f"AGGREGATE /OUTFILE=* MODE=ADDVARIABLES OVERWRITE=YES /BREAK=everyone {summaries}"
+    yield f"AGGREGATE /OUTFILE=* MODE=ADDVARIABLES /BREAK=everyone {summaries}"
     yield from (f"COMPUTE {name} = {formula}" for name, formula in figures.items())
     yield f"FORMATS {' '.join(figures)} (F12.6)"
     yield f"LIST VARIABLES={' '.join(figures)} /CASES=FROM 1 TO 1"
+    yield f"DELETE VARIABLES {' '.join(sources)}"
 
 
 def _retest(names: Scoring, scale_id: str) -> Commands:
