@@ -8,7 +8,7 @@ import pandas as pd
 
 from analysis.estimates import Estimate, Results
 from analysis.statistics import agreement, bands
-from analysis.statistics.arrays import Floats, differences
+from analysis.statistics.arrays import Floats, differences, too_few
 from analysis.statistics.content_validity import Rating, panel_estimates
 from analysis.validation import plots
 from analysis.validation.sample import Sample
@@ -85,6 +85,8 @@ def _spread(ratings: pd.DataFrame, across: str) -> pd.DataFrame:
 def _icc(table: pd.DataFrame, one_column: str) -> Estimate:
     if table.shape[1] < 2:
         return Estimate.missing(one_column, len(table))
+    if (n := len(table.dropna())) < agreement.FEWEST:
+        return too_few(n, agreement.FEWEST, f"participants have all {table.shape[1]} scores")
     icc = agreement.icc_average(table.to_numpy(dtype=np.float64))
     return bands.ICC.judge(bands.detailed(icc, k=table.shape[1]))
 

@@ -2,6 +2,7 @@
 
 import io
 import re
+from collections import defaultdict
 from collections.abc import Collection, Mapping
 
 import numpy as np
@@ -81,14 +82,16 @@ def _cell(value: str | float | pd.Timestamp) -> str:
 
 
 def _table(content: bytes, texts: Collection[str]) -> pd.DataFrame:
-    names = content.partition(b"\n")[0].decode().split(",")
+    # Numbers are read as text first, because pandas' own parser can be out in the last place.
     table = pd.read_csv(
         io.BytesIO(content),
-        dtype={name: "str" if name in texts else "float64" for name in names},
+        dtype=defaultdict(lambda: "category", dict.fromkeys(texts, "str")),
         keep_default_na=False,
         na_values=[""],
-        float_precision="round_trip",
     )
-    for name in texts:
-        table[name] = table[name].str.removeprefix("'")
-    return table
+    return pd.DataFrame(
+        {
+            name: column.str.removeprefix("'") if name in texts else column.astype("float64")
+            for name, column in table.items()
+        }
+    )
