@@ -4,6 +4,7 @@ from hypothesis import settings
 
 from fast_study.audit import guards
 from tests.browser.fixtures import browser, page, sign_in  # noqa: F401
+from tests.system.fixtures import worker  # noqa: F401
 from tests.world import World
 
 settings.register_profile("seeded", derandomize=True, max_examples=30, deadline=None, database=None)

@@ -7,7 +7,7 @@ from django.db import transaction
 
 from fast_study.accounts.models import User
 from fast_study.audit.history import checked_text
-from fast_study.participants.models import Participant
+from fast_study.participants.models import Participant, Visit
 from fast_study.participants.writing import (
     Actor,
     hold_participant,
@@ -96,10 +96,12 @@ def _update(
         return
     require_revision(participant, revision)
     # These are asked at the first visit, so its lock covers them.
-    first = participant.site.study.definition.visits[0].key
-    for visit in participant.visits.filter(key=first):
-        require_visit_unlocked(visit)
-    if any(new.get(key) != value for key, value in old.items()):
+    first = participant.visits.filter(key=participant.site.study.definition.visits[0].key).first()
+    if first:
+        require_visit_unlocked(first)
+    # An activity added after the first visit would be rated at the later ones only.
+    added_late = field == "own_words" and old and first and first.status == Visit.Status.COMPLETE
+    if added_late or any(new.get(key) != value for key, value in old.items()):
         reason = checked_text(reason, "reason", needed="A correction needs a reason.")
     setattr(participant, field, new)
     save_revised(participant, by=by, reason=reason)

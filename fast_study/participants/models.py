@@ -38,7 +38,10 @@ class Code(AtSite):
     issued_at = models.DateTimeField(default=timezone.now)
 
     class Meta:
-        indexes = [models.Index(fields=["site", "state", "id"])]
+        indexes = [
+            models.Index(fields=["site", "state", "id"]),
+            models.Index(fields=["site", "batch", "id"]),
+        ]
 
     def __str__(self) -> str:
         return self.value
@@ -100,6 +103,9 @@ class Participant(AtSite):
             models.Index(Upper("code"), name="participant_code_in_any_case"),
             models.Index(fields=["site", "id"]),
             models.Index(fields=["study", "id"]),
+            models.Index(
+                fields=["study"], condition=Q(keep_data=False), name="participant_took_their_data"
+            ),
         ]
 
     def __str__(self) -> str:
@@ -153,7 +159,11 @@ class Visit(AtSite):
                 condition=~Q(status="missed", missed_reason=""), name="missed_visit_has_a_reason"
             ),
         ]
-        indexes = [models.Index(fields=["site", "status", "closes_on"])]
+        indexes = [
+            models.Index(fields=["site", "status", "closes_on"]),
+            models.Index(fields=["status", "closes_on", "id"]),
+            models.Index(fields=["status", "key", "id"]),
+        ]
 
     def __str__(self) -> str:
         return f"{self.participant}, {self.definition.label}"
@@ -176,6 +186,23 @@ class Visit(AtSite):
     @property
     def attended(self) -> bool:
         return self.status in (self.Status.BEGUN, self.Status.COMPLETE)
+
+    @property
+    def writable(self) -> bool:
+        return not (self.locked or self.study.locked or self.participant.withdrawn_on)
+
+    @property
+    def standing(self) -> tuple[str, str]:
+        """Where the visit stands today, in the clinic's words, and the tone to show it in."""
+        if self.status != self.Status.PLANNED:
+            words = "Unfinished" if self.status == self.Status.BEGUN else self.get_status_display()
+            return words, {"begun": "warn", "complete": "good"}.get(self.status, "plain")
+        if not (self.opens_on and self.closes_on):
+            return "Not started", "plain"
+        today = self.site.today()
+        if today < self.opens_on:
+            return "Not due yet", "plain"
+        return ("Due", "warn") if today <= self.closes_on else ("Overdue", "bad")
 
     def in_window(self, date: datetime.date) -> bool:
         """True also where there is no window."""

@@ -24,9 +24,12 @@ def window(planned: definitions.Visit, first: Date | None) -> tuple[Date | None,
     """The first and last day for a visit, given the date of the study's first."""
     if first is None or planned.window is None:
         return None, None
-    return first + datetime.timedelta(planned.window[0]), first + datetime.timedelta(
-        planned.window[1]
-    )
+    opens, closes = (first + datetime.timedelta(day) for day in planned.window)
+    return opens, closes
+
+
+def days(visit: Visit) -> str:
+    return f"{visit.opens_on:%d %b} to {visit.closes_on:%d %b %Y}"
 
 
 def in_order(visits: list[Visit], definition: definitions.Study) -> list[Visit]:
@@ -56,8 +59,7 @@ def date_visit(
     if visit.in_window(date):
         window_reason = ""
     else:
-        days = f"{visit.opens_on:%d %b} to {visit.closes_on:%d %b %Y}"
-        needed = f"This date is outside the window ({days}). Say why, and it will be accepted."
+        needed = f"This is outside the window ({days(visit)}). Say why, and it will be accepted."
         window_reason = checked_text(window_reason, "window_reason", needed=needed)
     visit.date, visit.window_reason, visit.missed_reason = date, window_reason, ""
     if not visit.attended:
@@ -84,10 +86,10 @@ def _check_date(visit: Visit, date: Date, visits: list[Visit]) -> None:
 
 
 def _move_window(visit: Visit, first: Date, by: Actor, reason: str) -> None:
-    days = window(visit.definition, first)
-    if days != (visit.opens_on, visit.closes_on):
+    moved = window(visit.definition, first)
+    if moved != (visit.opens_on, visit.closes_on):
         require_visit_unlocked(visit)
-        visit.opens_on, visit.closes_on = days
+        visit.opens_on, visit.closes_on = moved
         if not visit.outside_window:
             visit.window_reason = ""
         elif not visit.window_reason:

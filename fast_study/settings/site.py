@@ -16,9 +16,9 @@ OWN_APPS = [
     "wording",
     "participants",
     "responses",
+    "patients",
     "panels",
     "reports",
-    "patients",
     "oversight",
     "exchange",
     "progress",
@@ -45,7 +45,6 @@ INSTALLED_APPS = [
     "csp",
     "django_htmx",
     "django_otp",
-    "django_otp.plugins.otp_static",
     "django_otp.plugins.otp_totp",
     "simple_history",
 ]
@@ -78,7 +77,7 @@ TEMPLATES = [
 CRISPY_ALLOWED_TEMPLATE_PACKS = CRISPY_TEMPLATE_PACK = "bootstrap5"
 
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [_ASSETS / "static"]
+STATICFILES_DIRS = [_ASSETS / "static", _PACKAGE.parent / "analysis" / "document" / "static"]
 # Served from where they are installed, so that there is no collectstatic step.
 WHITENOISE_USE_FINDERS = True
 

@@ -9,6 +9,9 @@ from django.http import HttpRequest, QueryDict
 
 from instruments.errors import InputError
 
+# Before the keys that a study chooses, to keep them apart from fields such as "reason".
+OWN = "own-"
+
 
 def posted(request: HttpRequest) -> QueryDict | None:
     """What to bind a form to. An empty POST is still a submission."""
@@ -22,8 +25,9 @@ def refusals_shown_on(form: forms.BaseForm) -> Iterator[None]:
         yield
     except InputError as error:
         for problem in error.problems:
-            if problem.place in form.fields and not form[problem.place].is_hidden:
-                form.add_error(problem.place, problem.cause)
+            name = problem.place if problem.place in form.fields else OWN + problem.place
+            if name in form.fields and not form.fields[name].widget.is_hidden:
+                form.add_error(name, problem.cause)
             else:
                 form.add_error(None, str(problem))
 

@@ -28,7 +28,7 @@ def form_page(
 ) -> HttpResponse:
     """Show a form; once it is valid, call `act` with its fields and go where that returns."""
     if form.is_valid():
-        with refusals_shown_on(form):
+        with form.saving() if hasattr(form, "saving") else refusals_shown_on(form):
             return redirect(act(**form.cleaned_data))
     context |= {"form": form, "title": title, "button": button, "back": back}
     return render(request, template, context)

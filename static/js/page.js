@@ -15,6 +15,14 @@ document.addEventListener("click", async ({ target }) => {
   }
 });
 
+// A double click sends once: some pages show a link or a token only in the first reply.
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  if (event.defaultPrevented || form.method !== "post") return;
+  if (Date.now() - form.dataset.sentAt < 1500) event.preventDefault();
+  else form.dataset.sentAt = Date.now();
+});
+
 document.querySelector(".is-invalid")?.focus();
 
 // A table that scrolls sideways must be reachable by keyboard.

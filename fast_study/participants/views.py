@@ -1,0 +1,235 @@
+from functools import partial
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.utils.http import url_has_allowed_host_and_scheme
+
+from fast_study.accounts.models import SignedIn
+from fast_study.participants import details, enrolment, forms, visits
+from fast_study.participants.models import Participant, Screening, Visit
+from fast_study.studies.access import Right, can, fetch, sites_for
+from fast_study.studies.models import Study
+from fast_study.web.forms import ReasonForm, posted
+from fast_study.web.pages import form_page
+
+PARTICIPANTS = Participant.objects.select_related("study", "site__study")
+VISITS = Visit.objects.select_related("site__study", "participant__site__study")
+
+
+def screen(request: SignedIn, key: str) -> HttpResponse:
+    study = fetch(request, Study, Right.SCREEN, key=key)
+    sites = [site for site in sites_for(request.user, Right.SCREEN, study) if site.recruiting]
+    form = forms.ScreeningForm(posted(request), study.definition, sites)
+    if len(sites) > 1:
+        form.initial["site"] = request.session.get("last_site")
+
+    def act(site: Any, submission: Any, **facts: bool) -> str:
+        request.session["last_site"] = site.pk
+        screening = enrolment.screen(
+            site=site, answers=forms.own_values(facts), by=request.user, submission=submission
+        )
+        return screening.get_absolute_url()
+
+    return form_page(
+        request,
+        form,
+        act,
+        title="Screen a patient",
+        button="Check eligibility",
+        template="participants/screen.html",
+        sites=sites,
+    )
+
+
+def slip(request: SignedIn, pk: int) -> HttpResponse:
+    screening = fetch(request, Screening, Right.SCREEN, pk=pk)
+    criteria = screening.site.study.definition.eligibility
+    context = {
+        "title": "Not eligible" if screening.failed else "Eligible",
+        "screening": screening,
+        "failed": [criterion for criterion in criteria if criterion.key in screening.failed],
+        # For a referrer this page must look the same whatever came of the referral.
+        "outcome_shown": can(request.user, Right.RECORD, screening.site),
+    }
+    return render(request, "participants/slip.html", context)
+
+
+def consent(request: SignedIn, pk: int) -> HttpResponse:
+    screening = fetch(request, Screening, Right.RECORD, pk=pk)
+    form = forms.ConsentForm(posted(request), initial={"consented_on": screening.site.today()})
+
+    def act(signed: bool, **fields: Any) -> str:
+        participant = enrolment.enrol(screening=screening, by=request.user, **fields)
+        messages.success(request, f"Enrolled as {participant}. Put this code on the consent form.")
+        if participant.study.definition.characteristics:
+            return reverse("participants:characteristics", args=[participant.pk])
+        return _first_visit(participant).get_absolute_url()
+
+    return form_page(
+        request,
+        form,
+        act,
+        title="Consent",
+        subject=f"{screening} · {screening.site}",
+        button="Enrol",
+        template="participants/consent.html",
+        screening=screening,
+        draft=True,
+    )
+
+
+def decline(request: SignedIn, pk: int) -> HttpResponse:
+    screening = fetch(request, Screening, Right.RECORD, pk=pk)
+
+    def act(reason: str) -> str:
+        enrolment.decline(screening=screening, by=request.user, reason=reason)
+        messages.success(request, f"{screening} is closed.")
+        return reverse("clinic:today", args=[screening.site.study.key])
+
+    return form_page(
+        request,
+        forms.DeclineForm(posted(request)),
+        act,
+        title="Not taking part",
+        subject=screening,
+        intro="For someone who declined or did not come. Only the count is reported.",
+        button="Close the referral",
+        back=reverse("participants:consent", args=[pk]),
+        draft=True,
+    )
+
+
+def _first_visit(participant: Participant) -> Visit:
+    return participant.visits.get(key=participant.study.definition.visits[0].key)
+
+
+def _page(
+    request: SignedIn, about: Participant | Visit, form: Any, act: Any, **page: Any
+) -> HttpResponse:
+    """A form about one record, which by default leads back to that record's page."""
+    back = about.get_absolute_url()
+    return form_page(
+        request, form, lambda **f: act(**f) or back, subject=about, back=back, draft=True, **page
+    )
+
+
+def characteristics(request: SignedIn, pk: int) -> HttpResponse:
+    participant = fetch(request, PARTICIPANTS, Right.RECORD, pk=pk)
+
+    def act(revision: int, reason: str, **values: Any) -> str | None:
+        details.record_characteristics(
+            participant=participant,
+            values=forms.own_values(values),
+            by=request.user,
+            reason=reason,
+            revision=revision,
+        )
+        first = _first_visit(participant)
+        return first.get_absolute_url() if first.status == Visit.Status.PLANNED else None
+
+    form = forms.CharacteristicsForm(posted(request), participant)
+    template = "participants/characteristics.html"
+    return _page(
+        request, participant, form, act, title="Characteristics", button="Save", template=template
+    )
+
+
+def own_words(request: SignedIn, pk: int) -> HttpResponse:
+    participant = fetch(request, PARTICIPANTS, Right.RECORD, pk=pk)
+
+    def act(revision: int, reason: str, **words: str) -> str | None:
+        details.record_own_words(
+            participant=participant,
+            words=forms.own_values(words),
+            by=request.user,
+            reason=reason,
+            revision=revision,
+        )
+        onward = request.GET.get("next", "")
+        local = onward.startswith("/") and url_has_allowed_host_and_scheme(onward, None)
+        return onward if local else None
+
+    return _page(
+        request,
+        participant,
+        forms.OwnWordsForm(posted(request), participant),
+        act,
+        title="In the participant’s own words",
+        intro="What they name here is rated at every visit. Leave out names and contact details.",
+        button="Save",
+    )
+
+
+def correct_consent(request: SignedIn, pk: int) -> HttpResponse:
+    participant = fetch(request, PARTICIPANTS, Right.RECORD, pk=pk)
+    return _page(
+        request,
+        participant,
+        forms.ConsentCorrectionForm(posted(request), participant),
+        partial(enrolment.correct_consent, participant=participant, by=request.user),
+        title="Correct the consent record",
+        button="Save the correction",
+    )
+
+
+def withdraw(request: SignedIn, pk: int) -> HttpResponse:
+    participant = fetch(request, PARTICIPANTS, Right.RECORD, pk=pk)
+    return _page(
+        request,
+        participant,
+        forms.WithdrawalForm(posted(request)),
+        partial(enrolment.withdraw, participant=participant, by=request.user),
+        title="Withdraw from the study",
+        intro="Nothing more can be recorded afterwards. The participant need not give a reason.",
+        button="Record the withdrawal",
+        danger=True,
+    )
+
+
+def reinstate(request: SignedIn, pk: int) -> HttpResponse:
+    participant = fetch(request, PARTICIPANTS, Right.RECORD, pk=pk)
+    return _page(
+        request,
+        participant,
+        ReasonForm(posted(request)),
+        partial(enrolment.reinstate, participant=participant, by=request.user),
+        title="Undo the withdrawal",
+        intro="Only for a withdrawal that was recorded by mistake.",
+        button="Undo the withdrawal",
+    )
+
+
+def visit_date(request: SignedIn, pk: int) -> HttpResponse:
+    visit = fetch(request, VISITS, Right.RECORD, pk=pk)
+    form, correcting = forms.VisitDateForm(posted(request), visit), visit.attended
+    form.initial["date"] = visit.date or visit.site.today()
+
+    def act(**fields: Any) -> str | None:
+        visits.date_visit(visit=visit, by=request.user, **fields)
+        return None if correcting else reverse("responses:next", args=[pk])
+
+    return _page(
+        request,
+        visit,
+        form,
+        act,
+        title="Correct the date" if correcting else "When was the visit?",
+        intro=visit.opens_on and f"The window is {visits.days(visit)}.",
+        button="Save the correction" if correcting else "Continue",
+    )
+
+
+def miss_visit(request: SignedIn, pk: int) -> HttpResponse:
+    visit = fetch(request, VISITS, Right.RECORD, pk=pk)
+    return _page(
+        request,
+        visit,
+        forms.MissedVisitForm(posted(request)),
+        partial(visits.miss_visit, visit=visit, by=request.user),
+        title="Missed visit",
+        intro="It leaves the worklist. If they come after all, it can still be entered.",
+        button="Record as missed",
+    )
