@@ -32,6 +32,7 @@ class Administration:
     wording_version: int | None = None
     proxy: str = ""
     started_at: datetime.datetime | None = None
+    finished_at: datetime.datetime | None = None
 
 
 @transaction.atomic
@@ -81,7 +82,7 @@ def record_response(
         response.entered_at, response.entered_by = timezone.now(), staff(by)
         response.started_at = how.started_at or (None if complete else timezone.now())
     if complete and not response.finished_at:
-        response.finished_at = timezone.now()
+        response.finished_at = how.finished_at or timezone.now()
     vars(response).update(wanted, definition=definition)
     _save(response, by, reason)
     _raise_alerts(response, by)
@@ -200,4 +201,5 @@ def _raise_alerts(response: Response, by: Actor) -> None:
         if value is not None and rule.holds(value) and not response.alerts.filter(key=rule.key):
             site = response.visit.site
             alert = Alert(site=site, response=response, key=rule.key, label=rule.label)
+            alert.raised_at = timezone.now()
             save_with_history(alert, by=staff(by))

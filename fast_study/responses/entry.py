@@ -1,0 +1,179 @@
+"""The staff's form for one questionnaire."""
+
+from django.contrib import messages
+from django.http import Http404, HttpResponse, JsonResponse
+from django.shortcuts import redirect, render
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from fast_study.accounts.models import SignedIn, User
+from fast_study.audit.history import Conflict
+from fast_study.participants.models import Visit
+from fast_study.participants.views import VISITS
+from fast_study.responses.actions import mark_not_done, record_response
+from fast_study.responses.asking import prompts_to_name
+from fast_study.responses.forms import NotDoneForm, ResponseForm
+from fast_study.responses.models import Response
+from fast_study.responses.sheets import main_scores, sheets
+from fast_study.studies.access import Right, fetch
+from fast_study.web.forms import posted
+from fast_study.web.pages import form_page
+from fast_study.web.templatetags.web import figure
+from instruments.errors import InputError
+from instruments.scoring import Score, score_response
+
+
+def _visit(request: SignedIn, pk: int, instrument: str) -> Visit:
+    visit = fetch(request, VISITS, Right.RECORD, pk=pk)
+    planned = instrument in visit.definition.instruments
+    if not planned and not visit.responses.filter(instrument=instrument).exists():
+        raise Http404
+    return visit
+
+
+def next_step(request: SignedIn, pk: int) -> HttpResponse:
+    visit = fetch(request, VISITS, Right.RECORD, pk=pk)
+    if not visit.attended:
+        return redirect("participants:visit_date", pk)
+    return redirect(_onward(visit))
+
+
+def _onward(visit: Visit, after: str = "") -> str:
+    """The next questionnaire that is owed, or the visit's page when there is none."""
+    keys = [(sheet.instrument.key, sheet.owed) for sheet in sheets(visit)]
+    start = next((n + 1 for n, (key, _) in enumerate(keys) if key == after), 0)
+    for key, owed in keys[start:]:
+        if owed:
+            return reverse("responses:enter", args=[visit.pk, key])
+    return visit.get_absolute_url()
+
+
+def _scores(form: ResponseForm, answers: dict[str, int | None]) -> list[Score]:
+    scores = score_response(form.instrument, answers)
+    return main_scores(form.visit.study.definition, form.instrument.key, scores)
+
+
+def _store(form: ResponseForm, by: User, *, complete: bool) -> Response:
+    answers, revision = form.answers(complete=complete), form.cleaned_data["revision"]
+    stored = form.record
+    # An autosave may have arrived while its reply was lost. That is no one else's change.
+    if (
+        stored
+        and stored.revision != revision
+        and not form.is_correction()
+        and stored.answers.items() <= answers.items()
+        and not stored.history.filter(revision__gt=revision).exclude(history_user=by).exists()
+    ):
+        revision = stored.revision
+    return record_response(
+        visit=form.visit,
+        instrument=form.instrument.key,
+        answers=answers,
+        how=form.how(),
+        by=by,
+        revision=revision,
+        reason=form.cleaned_data["reason"],
+        complete=complete,
+    )
+
+
+def enter(request: SignedIn, pk: int, instrument: str) -> HttpResponse:
+    visit = _visit(request, pk, instrument)
+    language = request.GET.get("language", "")
+    form = ResponseForm(posted(request), visit, instrument, language=language)
+    if not form.is_bound:
+        if not visit.attended:
+            return redirect("participants:visit_date", pk)
+        if prompts_to_name(visit.participant, form.instrument):
+            naming = reverse("participants:own_words", args=[visit.participant_id])
+            return redirect(f"{naming}?next={request.path}")
+    elif form.is_valid():
+        with form.saving():
+            response = _store(form, request.user, complete=True)
+            _announce(request, form, response)
+            corrected = bool(form.cleaned_data["reason"])
+            return redirect(response if corrected else _onward(visit, after=instrument))
+    wording = form.wording(form.initial["language"])
+    answers = form.record.answers if form.record else {}
+    if form.is_bound:
+        answers = form.answers(complete=False)
+    context = {
+        "title": form.instrument.name,
+        "visit": visit,
+        "form": form,
+        "wording": wording,
+        "rows": form.rows(wording),
+        "sheets": sheets(visit),
+        "scores": _scores(form, answers),
+    }
+    return render(request, "responses/enter.html", context)
+
+
+def _announce(request: SignedIn, form: ResponseForm, response: Response) -> None:
+    scores = [
+        f"{score.scale.label} {figure(score.value)}"
+        if score.value is not None
+        else f"{score.scale.label} has no score ({score.reason})"
+        for score in _scores(form, response.answers)
+    ]
+    summary = f" {' · '.join(scores)}" if scores else ""
+    messages.success(request, f"{form.instrument.name} is saved.{summary}")
+    if invalid := response.invalid_reason:
+        messages.warning(request, f"{invalid}: this study counts the response as invalid.")
+    for alert in response.alerts.filter(acknowledged_at=None):
+        messages.error(request, f"Alert: {alert.label}. It stays on the worklist until seen to.")
+
+
+@require_POST
+def autosave(request: SignedIn, pk: int, instrument: str) -> HttpResponse:
+    """Keep an unfinished form, and score it. A correction is saved only with its button."""
+    form = ResponseForm(request.POST, _visit(request, pk, instrument), instrument)
+    if not form.is_valid():
+        name, (cause, *_) = next(iter(form.errors.items()))
+        refusal = f"Not saved. {form[name].label}: {cause}"
+        return JsonResponse({"saved": False, "refusal": refusal})
+    answers = form.answers(complete=False)
+    scores = render_to_string("responses/_scores.html", {"scores": _scores(form, answers)})
+    reply: dict[str, object] = {"saved": False, "scores": scores}
+    try:
+        if form.is_correction():
+            if form.record.revision != form.cleaned_data["revision"]:
+                raise Conflict(form.record)
+        elif answers or form.record:
+            reply |= {
+                "saved": True,
+                "revision": _store(form, request.user, complete=False).revision,
+            }
+    except Conflict:
+        reply["refusal"] = "Not saved: someone else has changed this. Press Save to compare."
+    except InputError as error:
+        reply["refusal"] = f"Not saved. {error.problems[0].cause}"
+    return JsonResponse(reply)
+
+
+def not_done(request: SignedIn, pk: int, instrument: str) -> HttpResponse:
+    visit = _visit(request, pk, instrument)
+    sheet = next(sheet for sheet in sheets(visit) if sheet.instrument.key == instrument)
+
+    def act(missed_reason: str, revision: int, reason: str) -> str:
+        mark_not_done(
+            visit=visit,
+            instrument=instrument,
+            missed_reason=missed_reason,
+            by=request.user,
+            revision=revision,
+            reason=reason,
+        )
+        return _onward(visit, after=instrument)
+
+    return form_page(
+        request,
+        NotDoneForm(posted(request), sheet.response),
+        act,
+        title=f"{sheet.instrument.name} was not done",
+        subject=visit,
+        button="Record as not done",
+        back=visit.get_absolute_url(),
+        draft=True,
+    )

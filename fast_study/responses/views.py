@@ -1,0 +1,71 @@
+"""Reading a visit and a response, and seeing to an alert."""
+
+from django import forms
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+
+from fast_study.accounts.models import SignedIn
+from fast_study.participants.views import VISITS
+from fast_study.responses import actions
+from fast_study.responses.forms import item_label
+from fast_study.responses.models import Alert, Response
+from fast_study.responses.sheets import answer_text, corrections, sheets
+from fast_study.studies.access import Right, fetch
+from fast_study.web.forms import ReasonField, posted
+from fast_study.web.pages import form_page
+from fast_study.wording.languages import language_name
+
+RESPONSES = Response.objects.select_related(
+    "version", "entered_by", "visit__site__study", "visit__participant__site__study"
+)
+
+
+def visit(request: SignedIn, pk: int) -> HttpResponse:
+    found = fetch(request, VISITS.prefetch_related("responses__version"), Right.READ, pk=pk)
+    context = {"title": str(found), "visit": found, "sheets": sheets(found)}
+    return render(request, "responses/visit.html", context)
+
+
+def response(request: SignedIn, pk: int) -> HttpResponse:
+    found = fetch(request, RESPONSES, Right.READ, pk=pk)
+    instrument, own_words = found.definition, found.visit.participant.own_words
+    answers = [
+        (item_label(instrument.item(key), own_words), answer_text(instrument, found.answers, key))
+        for key in dict.fromkeys([*found.order, *instrument.item_keys])
+        if key in found.answers
+    ]
+    context = {
+        "title": str(found),
+        "response": found,
+        "visit": found.visit,
+        "answers": answers,
+        "language": found.language and language_name(found.language),
+        "corrections": list(corrections(found)),
+    }
+    return render(request, "responses/response.html", context)
+
+
+class AcknowledgementForm(forms.Form):
+    note = ReasonField("What was done (optional)", required=False)
+
+
+def acknowledge(request: SignedIn, pk: int) -> HttpResponse:
+    alert = fetch(request, Alert, Right.RECORD, pk=pk)
+    today = reverse("clinic:today", args=[alert.site.study.key])
+
+    def act(note: str) -> str:
+        actions.acknowledge(alert=alert, by=request.user, note=note)
+        return today
+
+    return form_page(
+        request,
+        AcknowledgementForm(posted(request)),
+        act,
+        title="Acknowledge the alert",
+        subject=alert.response.visit,
+        intro=alert.label,
+        button="Acknowledge",
+        back=today,
+        draft=True,
+    )
