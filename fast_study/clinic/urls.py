@@ -8,5 +8,8 @@ urlpatterns = [
     path("", views.home, name="home"),
     path("studies/", views.studies, name="studies"),
     path("studies/<slug:key>/", views.about, name="study"),
-    path("studies/<slug:key>/find/", views.about, name="find"),
+    path("studies/<slug:key>/today/", views.today, name="today"),
+    path("studies/<slug:key>/find/", views.find, name="find"),
+    path("studies/<slug:key>/participants/", views.participants, name="participants"),
+    path("participants/<int:pk>/", views.participant, name="participant"),
 ]

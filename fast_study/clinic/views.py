@@ -1,10 +1,24 @@
+from typing import Any
+
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
 from fast_study.accounts.models import SignedIn
-from fast_study.studies.access import Right, fetch, rights, studies_for
+from fast_study.clinic import finding
+from fast_study.clinic.course import courses, note
+from fast_study.clinic.worklist import worklist
+from fast_study.participants.models import Screening
+from fast_study.participants.views import PARTICIPANTS
+from fast_study.participants.visits import in_order
+from fast_study.reports.latest import mdc95
+from fast_study.responses.models import Alert
+from fast_study.responses.sheets import sheets
+from fast_study.studies.access import Right, can, fetch, rights, sites_for, studies_for
 from fast_study.studies.menu import menu
 from fast_study.studies.models import Study
+from fast_study.web.pages import page_of
+
+SHOWN_OF_EACH = 8
 
 
 def home(request: SignedIn) -> HttpResponse:
@@ -27,3 +41,69 @@ def about(request: SignedIn, key: str) -> HttpResponse:
     visits = [(visit, definition.instruments_at(visit.key)) for visit in definition.visits]
     context = {"title": "About the study", "definition": definition, "visits": visits}
     return render(request, "clinic/study.html", context)
+
+
+def _chosen_sites(request: SignedIn, study: Study, right: Right) -> dict[str, Any]:
+    mine = sites_for(request.user, right, study)
+    chosen = [site for site in mine if str(site.pk) == request.GET.get("site")]
+    return {"my_sites": mine, "sites": chosen or mine, "chosen": chosen[0] if chosen else None}
+
+
+def today(request: SignedIn, key: str) -> HttpResponse:
+    study = fetch(request, Study, Right.RECORD, key=key)
+    context = _chosen_sites(request, study, Right.RECORD)
+    lists = worklist(study, context["sites"])
+    if only := [work for work in lists if work.key == request.GET.get("show")]:
+        context |= {"only": only[0], "pages": [(only[0], page_of(request, only[0].rows))]}
+    else:
+        context["pages"] = [(work, page_of(request, work.rows, SHOWN_OF_EACH)) for work in lists]
+    context["pages"] = [(work, page) for work, page in context["pages"] if page]
+    return render(request, "clinic/today.html", {"title": "Today", **context})
+
+
+def find(request: SignedIn, key: str) -> HttpResponse:
+    study = fetch(request, Study, Right.READ, key=key)
+    typed = request.GET.get("code", "")
+    found = finding.find(typed, sites_for(request.user, Right.READ, study))
+    if isinstance(found, Screening) and not can(request.user, Right.RECORD, found.site):
+        found = finding.Miss("This is a referral’s number. Only the clinic opens referrals.")
+    if isinstance(found, finding.Miss):
+        context = {"title": "Not found", "typed": typed, "miss": found}
+        return render(request, "clinic/find.html", context)
+    return redirect(found)
+
+
+def participants(request: SignedIn, key: str) -> HttpResponse:
+    study = fetch(request, Study, Right.READ, key=key)
+    context = _chosen_sites(request, study, Right.READ)
+    rows = study.participants.filter(site__in=context["sites"]).order_by("-id")
+    page = page_of(request, rows.prefetch_related("site", "visits__site"))
+    planned = study.definition.visits
+    context |= {
+        "page": page,
+        "planned": planned,
+        "rows": [(one, {visit.key: visit for visit in one.visits.all()}) for one in page],
+    }
+    return render(request, "clinic/participants.html", {"title": "Participants", **context})
+
+
+def participant(request: SignedIn, pk: int) -> HttpResponse:
+    found = fetch(request, PARTICIPANTS, Right.READ, pk=pk)
+    definition = found.study.definition
+    stored = found.visits.select_related("site__study").prefetch_related("responses__version")
+    visits = [(visit, sheets(visit)) for visit in in_order(list(stored), definition)]
+    changes = courses(visits, mdc95(found.study)) if found.keep_data else []
+    context = {
+        "title": found.code,
+        "participant": found,
+        "definition": definition,
+        "visits": visits,
+        "courses": changes,
+        "banded": any(course.mdc is not None for course in changes),
+        "note": note(found, visits, changes) if found.keep_data else "",
+        "alerts": Alert.objects.filter(
+            response__visit__in=[visit for visit, _ in visits], acknowledged_at=None
+        ),
+        "writable": not (found.withdrawn_on or found.study.locked),
+    }
+    return render(request, "clinic/participant.html", context)

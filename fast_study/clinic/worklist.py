@@ -1,0 +1,61 @@
+"""Today's work at some sites, most pressing first."""
+
+import datetime
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import Q, QuerySet
+
+from fast_study.participants.models import Screening, Visit
+from fast_study.responses.models import Alert
+from fast_study.studies.models import Site, Study
+
+# A window is about to close on its last day and on this many days before it.
+CLOSING_DAYS = 2
+
+
+@dataclass(frozen=True)
+class Work:
+    key: str
+    title: str
+    # Names the template of a row, in templates/clinic/rows/.
+    kind: str
+    rows: QuerySet[Any]
+
+
+def worklist(study: Study, sites: list[Site]) -> list[Work]:
+    by_date = defaultdict(list)
+    for site in sites:
+        by_date[site.today()].append(site)
+
+    visits = Visit.objects.filter(participant__withdrawn_on=None).select_related(
+        "site__study", "participant"
+    )
+
+    def planned(when: Callable[[datetime.date], Q]) -> QuerySet[Visit]:
+        matches = Q(pk__in=[])
+        for today, there in by_date.items():
+            matches |= Q(site__in=there) & when(today)
+        return visits.filter(matches, status=Visit.Status.PLANNED).order_by("closes_on", "id")
+
+    soon = datetime.timedelta(CLOSING_DAYS)
+    closing = planned(lambda d: Q(opens_on__lte=d, closes_on__range=(d, d + soon)))
+    due = planned(lambda d: Q(opens_on__lte=d, closes_on__gt=d + soon))
+    overdue = planned(lambda d: Q(closes_on__lt=d)).reverse()
+    here = visits.filter(site__in=sites).order_by("-id")
+    not_begun = here.filter(status=Visit.Status.PLANNED, key=study.definition.visits[0].key)
+    alerts = Alert.objects.filter(site__in=sites, acknowledged_at=None).order_by("id")
+    alerts = alerts.select_related("site", "response__visit__participant")
+    referrals = Screening.objects.filter(site__in=sites, outcome=Screening.Outcome.WAITING)
+    referrals = referrals.select_related("site")
+    return [
+        Work("alerts", "Alerts", "alert", alerts),
+        Work("closing", "Window about to close", "visit", closing),
+        Work("due", "Due", "visit", due),
+        Work("referrals", "Referrals waiting", "referral", referrals.order_by("-id")),
+        Work("enrolled", "Enrolled, not yet started", "visit", not_begun),
+        Work("unfinished", "Unfinished forms", "visit", here.filter(status=Visit.Status.BEGUN)),
+        Work("overdue", "Overdue", "visit", overdue),
+    ]
