@@ -1,0 +1,1 @@
+"""One module for each app that has something to show, with `add(demo)`."""
