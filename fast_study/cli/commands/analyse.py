@@ -2,23 +2,16 @@
 
 import argparse
 from dataclasses import replace
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fast_study.cli import reading
-from fast_study.cli.output import check_outputs, write_file
+from fast_study.cli import reading, reporting
 
 if TYPE_CHECKING:
     from analysis.dataset import Dataset
-    from analysis.estimates import Results
 
-OUTPUTS = {
-    "json": "every estimate",
-    "pdf": "the report",
-    "html": "the report as one web page",
-    "xlsx": "the report's tables as a workbook",
-    "bundle": "a zip of the frozen data, with R and SPSS scripts that recompute the report",
+OUTPUTS = reporting.OUTPUTS | {
+    "bundle": "a zip of the frozen data, with R and SPSS scripts that recompute the report"
 }
 
 
@@ -34,31 +27,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--raters", type=Path, metavar="F", help="the rater pilot's scores")
     parser.add_argument("--synthetic", action="store_true", help="mark the data as not real")
     reading.add_arguments(parser)
-    group = parser.add_argument_group("files to write")
-    for name, holds in OUTPUTS.items():
-        group.add_argument(f"--{name}", type=Path, metavar="F", help=holds)
+    reporting.add_arguments(parser, OUTPUTS)
 
 
 def run(args: argparse.Namespace) -> None:
     from analysis.validation import validate
     from analysis.validation.summary import summary
 
-    outputs = {name: path for name in OUTPUTS if (path := getattr(args, name))}
     inputs = (args.data, args.panel, args.raters, args.map, Path(args.study))
-    check_outputs(*outputs.values(), inputs=inputs)
+    paths = reporting.wanted(args, OUTPUTS, *inputs)
     dataset = _read(args)
     results = validate(dataset)
-    # All are made before any is written, so that a failure leaves no mix of old and new.
-    contents = _render(set(outputs), dataset, results, source=args.data.name)
-    for name, path in outputs.items():
-        write_file(path, contents[name])
-    # A program that reads the file from a pipe wants it alone.
-    if Path("/dev/stdout") not in outputs.values():
-        print(summary(dataset.study, results))
-        print(
-            "".join(f"\nWrote {path}" for path in outputs.values())
-            or "\nAdd --pdf F for the full report."
-        )
+    contents: dict[str, bytes | str] = {"json": results.dumps()}
+    if formats := paths.keys() & reporting.DOCUMENTS:
+        from analysis.validation_report import build
+
+        document = build(dataset.study, results, reporting.provenance(dataset, args.data))
+        contents |= {name: reporting.render(document, name) for name in formats}
+    if "bundle" in paths:
+        from analysis.validation_report import software_versions
+        from analysis.verification import bundle
+
+        contents["bundle"] = bundle(dataset, results, software=software_versions())
+    reporting.deliver(paths, contents, summary(dataset.study, results))
 
 
 def _read(args: argparse.Namespace) -> "Dataset":
@@ -73,31 +64,3 @@ def _read(args: argparse.Namespace) -> "Dataset":
     raters = read_raters(args.raters, options) if args.raters else None
     dataset = reading.read(args.data, study, args).dataset
     return replace(dataset, panel=panel, raters=raters, synthetic=args.synthetic)
-
-
-def _render(
-    wanted: set[str], dataset: "Dataset", results: "Results", *, source: str
-) -> dict[str, bytes | str]:
-    contents: dict[str, bytes | str] = {"json": results.dumps()}
-    if wanted <= set(contents):
-        return contents
-
-    from analysis.document.html import html_page
-    from analysis.document.pdf import pdf_bytes
-    from analysis.document.workbook import workbook_bytes
-    from analysis.validation_report import Provenance, build
-    from analysis.verification import bundle, data_hash
-
-    provenance = Provenance(
-        made_at=datetime.now(UTC),
-        data_hash=data_hash(dataset),
-        synthetic=dataset.synthetic,
-        source=source,
-    )
-    if "bundle" in wanted:
-        contents["bundle"] = bundle(dataset, results, software=provenance.software)
-    renderers = {"pdf": pdf_bytes, "html": html_page, "xlsx": workbook_bytes}
-    if formats := wanted & set(renderers):
-        document = build(dataset.study, results, provenance)
-        contents |= {name: renderers[name](document) for name in formats}
-    return contents
