@@ -24,7 +24,7 @@ def client_address(request: HttpRequest) -> str:
             continue
         if isinstance(address, IPv6Address):
             address = address.ipv4_mapped or address
-        if address.version == 6 and address.is_global:
+        if address.version == 6 and not address.is_loopback:
             address = ip_network((address, 64), strict=False).network_address
         return str(address)
     return "0.0.0.0"

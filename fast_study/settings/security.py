@@ -171,5 +171,7 @@ LOGGING = {
         "django.server": {"handlers": [], "level": "INFO", "propagate": True},
         # The access log has all that axes would say.
         "axes": {"level": "ERROR"},
+        # It warns of every request that waits for a thread.
+        "waitress.queue": {"level": "ERROR"},
     },
 }
