@@ -20,15 +20,17 @@ INVITATION_LASTS = datetime.timedelta(days=7)
 RESET_LASTS = datetime.timedelta(hours=24)
 
 
-class NotRepetitive:
-    """Django's list of common passwords has few long ones, so "passwordpassword" would pass."""
+class NotObvious:
+    """Turns back a short password padded to length, which Django's own rules let through."""
 
     def validate(self, password: str, user: User | None = None) -> None:
         if len(set(password.lower())) < 5 or re.fullmatch(r"(.{1,11})\1+.?", password.lower()):
             raise ValidationError("This password is too repetitive.")
+        if user and len(user.username) > 3 and user.username.lower() in password.lower():
+            raise ValidationError("This password contains your username.")
 
     def get_help_text(self) -> str:
-        return "Your password cannot be a few characters repeated."
+        return "Your password cannot be a few characters repeated, or contain your username."
 
 
 @transaction.atomic

@@ -107,7 +107,7 @@ AUTH_PASSWORD_VALIDATORS = [
         "NAME": f"{_RULES}.UserAttributeSimilarityValidator",
         "OPTIONS": {"user_attributes": ["username", "name"]},
     },
-    {"NAME": "fast_study.accounts.passwords.NotRepetitive"},
+    {"NAME": "fast_study.accounts.passwords.NotObvious"},
 ]
 OTP_TOTP_ISSUER = "FAST Study"
 

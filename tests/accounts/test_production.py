@@ -27,7 +27,7 @@ client = Client(HTTP_HOST="study.example.org")
 print(client.get("/account/")["Location"])
 reply = client.post("/account/", HTTP_X_FORWARDED_PROTO="https")
 print(reply["Location"], reply["Strict-Transport-Security"], reply.cookies["messages"]["secure"])
-print(client.get("/account/", HTTP_HOST="other.example.org").status_code)
+print(client.get("/account/", HTTP_HOST="other.example.org", secure=True).status_code)
 """
 
 

@@ -112,7 +112,7 @@ def test_a_wrong_present_password_counts_toward_the_lock_out(physio, client_for)
         ("short one", "too short"),
         ("password1234", "too common"),
         ("904172635581", "entirely numeric"),
-        ("physio-physi0", "too similar"),
+        ("Physio-2026-east", "contains your username"),
         ("welcome1welcome1", "too repetitive"),
     ],
 )
