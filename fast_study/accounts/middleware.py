@@ -5,8 +5,14 @@ from typing import Any
 from urllib.parse import urlencode, urlsplit
 
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
-from django.shortcuts import redirect, render
+from django.http import (
+    HttpRequest,
+    HttpResponse,
+    HttpResponseBase,
+    HttpResponseRedirect,
+    JsonResponse,
+)
+from django.shortcuts import render
 from django.urls import reverse
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.http import url_has_allowed_host_and_scheme
@@ -39,6 +45,10 @@ def own_path(request: HttpRequest, url: str) -> str:
     return path if path.startswith("/") and url_has_allowed_host_and_scheme(path, None) else "/"
 
 
+def leading_to(route: str, page: str) -> str:
+    return f"{reverse(route)}?{urlencode({'next': page}, safe='/')}"
+
+
 def _page_of(request: HttpRequest) -> str:
     """The page that the person was on. A form may post to an address that cannot be opened."""
     if request.method in ("GET", "HEAD"):
@@ -46,12 +56,12 @@ def _page_of(request: HttpRequest) -> str:
     return own_path(request, request.headers.get("Referer", ""))
 
 
-def _detour(request: HttpRequest, route: str, error: str) -> HttpResponse:
+def _detour(request: HttpRequest, route: str, error: str, status: int = 302) -> HttpResponse:
     if from_script(request):
         return JsonResponse({"error": error}, status=401)
     if request.method == "POST":
         messages.warning(request, "Your last step was not saved. Sign in, then send it again.")
-    return redirect(f"{reverse(route)}?{urlencode({'next': _page_of(request)}, safe='/')}")
+    return HttpResponseRedirect(leading_to(route, _page_of(request)), status=status)
 
 
 class SignInRequired(MiddlewareMixin):
@@ -65,9 +75,10 @@ class SignInRequired(MiddlewareMixin):
         user, match = request.user, request.resolver_match
         if not isinstance(user, User):
             return _detour(request, "accounts:sign_in", "signed_out")
-        owed = not user.two_step and policy_for(request).requires_two_step(user)
+        owed = policy_for(request).awaits_two_step(user)
         if owed and match and match.view_name not in _OPEN_BEFORE_TWO_STEP:
-            return _detour(request, "accounts:two_step", "two_step_required")
+            # A 302 would tell `confirm_drafts` that the form was accepted.
+            return _detour(request, "accounts:two_step", "two_step_required", status=303)
         return None
 
 

@@ -105,6 +105,9 @@ class Policy(Audited):
     def requires_two_step(self, user: User) -> bool:
         return self.two_step_for_all or user.two_step_required
 
+    def awaits_two_step(self, user: User) -> bool:
+        return self.requires_two_step(user) and not user.two_step
+
 
 class PasswordLink(models.Model):
     """An invitation or a reset. A person has at most one, and using it deletes it."""

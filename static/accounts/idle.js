@@ -76,5 +76,7 @@
     event.preventDefault();
     stay();
   });
+  // The person may have signed out, or handed the tablet to a patient, in another tab.
+  document.addEventListener("visibilitychange", () => !document.hidden && !ended && ask("GET"));
   document.addEventListener("htmx:responseError", ({ detail }) => detail.xhr.status === 401 && ask("GET"));
 })();

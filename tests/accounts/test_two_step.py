@@ -109,7 +109,8 @@ def test_a_requirement_holds_at_once(admin, physio, client_for, everyone):
     people.change_person(user=physio, **account, two_step_required=not everyone, by=admin)
     assert client.get("/studies/")["Location"] == "/account/two-step/?next=/studies/"
     assert client.get("/studies/", headers=FETCH).json() == {"error": "two_step_required"}
-    assert (client_for(admin).get("/studies/").status_code == 302) == everyone
+    assert "saved_draft" not in client.post("/account/password/", {"_draft": "typed"}).cookies
+    assert client_for(admin).get("/studies/").status_code == (303 if everyone else 200)
     with_app(physio)
     client = client_for(physio)
     assert client.get("/studies/").status_code == 200

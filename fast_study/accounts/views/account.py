@@ -71,7 +71,7 @@ def set_up_two_step(request: SignedIn) -> HttpResponse:
             update_session_auth_hash(request, user)
             return _show_recovery_codes(request, codes)
     device = TOTPDevice(user=user, key=key)
-    owed = not user.two_step and policy_for(request).requires_two_step(user)
+    owed = policy_for(request).awaits_two_step(user)
     context = {
         "title": "Move to a new phone" if user.two_step else "Set up two-step sign-in",
         "intro": "Your admin requires this before you go on." if owed else "",

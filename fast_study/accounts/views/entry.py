@@ -1,7 +1,6 @@
 """The ways in and out: sign-in, its second step, links, and the first start."""
 
 import time
-from urllib.parse import urlencode
 
 from django.conf import settings
 from django.contrib import messages
@@ -9,12 +8,11 @@ from django.contrib.auth import authenticate, login, logout
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
-from django.urls import reverse
 from django.utils.crypto import constant_time_compare
 from django.views.decorators.http import require_POST
 
 from fast_study.accounts import first_admin, forms, idle, lockout, passwords, two_step
-from fast_study.accounts.middleware import own_path
+from fast_study.accounts.middleware import leading_to, own_path
 from fast_study.accounts.models import SignedIn, User
 from fast_study.accounts.network import client_address, from_this_machine
 from fast_study.audit.history import log
@@ -31,7 +29,7 @@ def next_page(request: HttpRequest) -> str:
 
 
 def _with_next(request: HttpRequest, route: str) -> str:
-    return f"{reverse(route)}?{urlencode({'next': next_page(request)}, safe='/')}"
+    return leading_to(route, next_page(request))
 
 
 def _let_in(request: HttpRequest, user: User) -> str:
@@ -75,7 +73,7 @@ def sign_in(request: HttpRequest) -> HttpResponse:
             raise InputError(lockout.LOCKED if lockout.was_locked_out(request) else wrong)
         return _after_password(request, user)
 
-    note = "Forgot your password? Ask your admin for a reset link."
+    note = "Forgot it? Ask your admin for a reset link."
     form = forms.SignInForm(posted(request))
     return form_page(
         request, form, act, title="Sign in", button="Sign in", template=_DOOR, note=note

@@ -4,8 +4,8 @@ from typing import Any
 
 from django.contrib import messages
 from django.db import transaction
-from django.db.models import Prefetch, Q
-from django.db.models.functions import Lower
+from django.db.models import Prefetch, Q, Value
+from django.db.models.functions import Coalesce, Lower, NullIf
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -48,8 +48,8 @@ def index(request: SignedIn) -> HttpResponse:
     form = forms.PeopleFilter(request.GET)
     asked = form.cleaned_data["q"] if form.is_valid() else ""
     found = User.objects.people().filter(Q(name__icontains=asked) | Q(username__icontains=asked))
-    found = found.order_by("-is_active", Lower("name"), "username").prefetch_related(_ROLES)
-    page = page_of(request, found)
+    shown_name = Lower(Coalesce(NullIf("name", Value("")), "username"))
+    page = page_of(request, found.order_by("-is_active", shown_name, "pk").prefetch_related(_ROLES))
     locked = lockout.locked_out(list(page))
     context = {"title": "People", "form": form, "page": page, "locked": locked}
     return render(request, "administration/people.html", context)
@@ -67,7 +67,9 @@ def _show_new_link(request: SignedIn, person: User) -> HttpResponse:
         "expires_at": expires_at,
         "local": names_this_machine(url),
     }
-    return render(request, "administration/link.html", context)
+    response = render(request, "administration/link.html", context, status=201)
+    response["Location"] = _page(person)
+    return response
 
 
 @transaction.atomic
@@ -84,7 +86,7 @@ def _add_with_role(by: User, *, role: Any, study: Any, site: Any, **account: Any
 
 def add(request: SignedIn) -> HttpResponse:
     require(request.user, Right.ADMINISTER)
-    form = forms.InvitationForm(posted(request), initial={"site": request.GET.get("site")})
+    form = forms.InvitationForm(posted(request), initial=request.GET.dict())
     if form.is_valid():
         with refusals_shown_on(form):
             return _show_new_link(request, _add_with_role(request.user, **form.cleaned_data))
@@ -168,6 +170,7 @@ def disable(request: SignedIn, pk: int) -> HttpResponse:
         intro="They are signed out at once, and their links and API tokens stop working. "
         "What they recorded stays, under their name. You can enable the account again.",
         danger=True,
+        draft=True,
     )
 
 
@@ -203,6 +206,7 @@ def reset_two_step(request: SignedIn, pk: int) -> HttpResponse:
         intro="For a lost phone. Their app and recovery codes stop working, and they are signed "
         "out. First make sure that it is really they who ask.",
         danger=True,
+        draft=True,
     )
 
 

@@ -56,7 +56,9 @@ def add(request: SignedIn, key: str) -> HttpResponse:
 
     form = forms.SiteForm(posted(request), initial={"time_zone": study.time_zone})
     back = reverse("administration:sites", args=[key])
-    return form_page(request, form, act, title="Add a site", button="Add the site", back=back)
+    return form_page(
+        request, form, act, title="Add a site", button="Add the site", back=back, draft=True
+    )
 
 
 def edit(request: SignedIn, key: str, pk: int) -> HttpResponse:
@@ -68,7 +70,9 @@ def edit(request: SignedIn, key: str, pk: int) -> HttpResponse:
         return _page(site)
 
     form = forms.SiteChangeForm(posted(request), initial=vars(site).copy())
-    return form_page(request, form, act, title=f"Edit {site}", button="Save", back=_page(site))
+    return form_page(
+        request, form, act, title=f"Edit {site}", button="Save", back=_page(site), draft=True
+    )
 
 
 def _chosen(site: Site, form: forms.CodeFilter) -> tuple[QuerySet[Code], QuerySet[Code]]:
@@ -158,4 +162,5 @@ def void(request: SignedIn, key: str, pk: int) -> HttpResponse:
         subject=code.site.name,
         intro="For a label that is lost or spoiled. The code can never be used afterwards.",
         danger=True,
+        draft=True,
     )
