@@ -41,7 +41,7 @@ def _recent_attempts() -> QuerySet[Any]:
     return attempts
 
 
-class Handler(AxesDatabaseHandler):  # type: ignore[misc]
+class Handler(AxesDatabaseHandler):
     def is_locked(self, request: HttpRequest, credentials: dict[str, Any] | None = None) -> bool:
         attempts = _recent_attempts().filter(username=attempted_name(request, credentials))
         total = attempts.aggregate(total=Sum("failures_since_start", default=0))["total"]

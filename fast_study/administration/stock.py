@@ -1,6 +1,7 @@
 """How many codes a site has, at a cost that does not grow with the study."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from django.db import transaction
 from django.db.models import OuterRef, QuerySet, Subquery
@@ -36,7 +37,7 @@ def last_batch(site: Site) -> int:
     return site.code_set.order_by("-batch").values_list("batch", flat=True).first() or 0
 
 
-def with_void_reasons(codes: QuerySet[Code]) -> QuerySet[Code]:
+def with_void_reasons(codes: QuerySet[Code]) -> QuerySet[Any]:
     voiding = Code.history.filter(id=OuterRef("pk"), state=Code.State.VOID)
     return codes.annotate(reason=Subquery(voiding.values("history_change_reason")[:1]))
 
