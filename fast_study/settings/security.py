@@ -139,6 +139,7 @@ MIDDLEWARE = [
     "fast_study.accounts.middleware.SignInRequired",
     "django_htmx.middleware.HtmxMiddleware",
     "fast_study.web.middleware.forget_time_zone",
+    "fast_study.web.middleware.confirm_drafts",
     "axes.middleware.AxesMiddleware",
 ]
 

@@ -33,6 +33,13 @@ def test_one_step_adds_a_person_with_a_role_even_when_sent_twice(world, admin, s
     assert "already has this username" in admin.post(INVITE, invitation(world)).text
 
 
+def test_an_accepted_invitation_lets_go_of_its_draft(world, admin):
+    assert (
+        admin.post(INVITE, invitation(world, _draft="typed")).cookies["saved_draft"].value
+        == "typed"
+    )
+
+
 def test_a_mistake_is_shown_at_its_field_and_stores_nothing(world, admin):
     before = User.objects.people().count()
     for changes, field in [
@@ -80,6 +87,8 @@ def test_an_admin_unlocks_cancels_links_and_revokes_tokens(world, admin):
     assert try_password("physio").status_code == 302
     url = admin.post(f"{page}link/").context["url"]
     assert url.split("/")[-2] not in admin.get(page).text + admin.get("/admin/access-log/").text
+    assert admin.get(f"{page}link/")["Location"] == page
+    assert Client().get(url).status_code == 200
     admin.post(f"{page}link/cancel/")
     assert Client().get(url).status_code == 410
     admin.post(f"{page}revoke-token/", {"name": "R"})

@@ -136,14 +136,15 @@ def edit(request: SignedIn, pk: int) -> HttpResponse:
     )
 
 
-@require_POST
 def new_link(request: SignedIn, pk: int) -> HttpResponse:
     person = _find(request, pk)
-    try:
-        return _show_new_link(request, person)
-    except InputError as error:
-        messages.error(request, str(error))
-        return redirect(_page(person))
+    # Signing in after a time-out comes back here by GET, which must make no new link.
+    if request.method == "POST":
+        try:
+            return _show_new_link(request, person)
+        except InputError as error:
+            messages.error(request, str(error))
+    return redirect(_page(person))
 
 
 @require_POST
