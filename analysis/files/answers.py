@@ -107,7 +107,7 @@ class ItemReader:
             return BLANK
         if len(text) > 600 or self._renumbered:
             return self._refused(text)
-        return self._double_tick(text) or self._numbered(text) or self._refused(text)
+        return self._numbered(text) or self._double_tick(text) or self._refused(text)
 
     def _by_label(self, label: str) -> float | None:
         both = _number_and_words(label)

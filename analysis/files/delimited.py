@@ -15,7 +15,7 @@ from analysis.files.grid import Cells, Grid, Positions, stacked
 from instruments.errors import InputError
 
 SEPARATORS = ",;\t|"
-CELLS_AT_ONCE = 2_000_000
+CELLS_AT_ONCE = 1_000_000
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*$', re.IGNORECASE)
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
@@ -62,7 +62,7 @@ def read_delimited(content: bytes, name: str, encoding: str | None) -> Grid:
     with pd.read_csv(
         io.BytesIO(data),
         sep=separator,
-        dtype="category",
+        dtype=object,
         na_filter=False,
         skip_blank_lines=False,
         skipinitialspace=True,
@@ -71,9 +71,10 @@ def read_delimited(content: bytes, name: str, encoding: str | None) -> Grid:
     ) as chunks:
         for chunk in chunks:
             for part, (_, column) in zip(parts, chunk.items(), strict=True):
-                texts = map(str.strip, column.cat.categories.tolist())
+                codes, distinct = pd.factorize(column.to_numpy())
+                texts = map(str.strip, distinct.tolist())
                 cleaned = [_unguarded(t) if t and t[0] in "'=" else t for t in texts]
-                part.append(Cells(column.cat.codes.to_numpy(), cleaned))
+                part.append(Cells(codes.astype(np.min_scalar_type(len(cleaned))), cleaned))
     return Grid(
         name, [stacked(part) for part in parts], notices=notices, widths=widths, ended=ended
     )

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from itertools import islice
 
 from instruments.errors import InputError
 
@@ -60,15 +61,19 @@ def _unmarked_utf16(content: bytes) -> str | None:
 
 def _legacy(content: bytes) -> str | None:
     """Windows-1252 or GB18030; neither for UTF-8 with a damaged spot."""
-    runs = [
-        run.group() for run, _ in zip(_BEYOND_ASCII.finditer(content), range(5000), strict=False)
-    ]
-    if sum(_decodes(run, "utf-8") for run in runs) > len(runs) / 2 and not _decodes(
-        content, "gb18030"
-    ):
+    runs = list(islice(_BEYOND_ASCII.finditer(content), 5000))
+    mostly_utf8 = sum(_decodes(run[0], "utf-8") for run in runs) > len(runs) / 2
+    # Long runs of Chinese are never UTF-8 by chance, though a single character can be.
+    certain = any(len(run[0]) > 5 and _decodes(run[0], "utf-8") for run in runs)
+    if mostly_utf8 and (certain or not _decodes(content, "gb18030")):
         return None
-    # An accented letter stands alone among plain ones; a Chinese character takes two bytes or four.
-    alone = sum(len(run) == 1 or not run.strip(b"\xa0") for run in runs)
+    # Accents and quote marks stand alone or inside a word; a Chinese character takes two bytes.
+    alone = sum(
+        len(run[0]) == 1
+        or (len(run[0]) < 4 and content[run.start() - 1 : run.start()].islower())
+        or not run[0].strip(b"\xa0")
+        for run in runs
+    )
     chinese = alone <= len(runs) / 2 and _decodes(content, "gb18030")
     return "GB18030" if chinese else "Windows-1252"
 

@@ -2,7 +2,15 @@
 
 from collections import Counter, defaultdict
 
-from analysis.files.headers import HINT, NAME, REPEAT_INSTANCE, Headers, Match, looks_identifying
+from analysis.files.headers import (
+    DESCRIBED,
+    HINT,
+    NAME,
+    REPEAT_INSTANCE,
+    Headers,
+    Match,
+    looks_identifying,
+)
 from analysis.files.mapping import ColumnMap
 from analysis.files.placing import place_at_visits
 from analysis.files.slots import BY_MAPPING, MAPPED, Layout, Slot
@@ -48,16 +56,16 @@ def _recognise(table: Table, study: Study, headers: Headers, mapping: ColumnMap)
             if len(fields) > 1 and slots:
                 # Items that share a label are told apart by the item in the column before.
                 fields = tuple(key for key in fields if key == following.get(slots[-1].field))
-            if len(fields) == 1 and fields[0] not in ("participant", "visit"):
+            if len(fields) != 1:
+                continue
+            if fields[0] not in ("participant", "visit"):
                 slots.append(Slot(column, fields[0], match.rank, marker))
-            # Qualtrics always has an ExternalReference column, filled or not.
-            elif len(fields) == 1 and not match.marker and (match.rank <= NAME or _in_use(column)):
-                slots.append(Slot(column, fields[0], match.rank))
+            elif not match.marker:
+                # Qualtrics always has an ExternalReference column, filled or not.
+                slots.append(
+                    Slot(column, fields[0], match.rank if any(column.cells.texts) else DESCRIBED)
+                )
     return slots
-
-
-def _in_use(column: Column) -> bool:
-    return any(column.cells.texts) or not column.cells.texts
 
 
 def _match(column: Column, study: Study, headers: Headers) -> Match | None:

@@ -82,7 +82,10 @@ class ColumnMap:
 
 def names(rule: Rule, column: Column, table: Table) -> bool:
     """Whether the rule is about this column: by its exact name if any has it, else loosely."""
-    if not rule.column or fold(rule.column) != fold(column.name):
+    if not rule.column or fold(rule.column) not in (
+        fold(column.name),
+        fold(column.description) or None,
+    ):
         return False
     return rule.column == column.name or all(one.name != rule.column for one in table.columns)
 

@@ -39,7 +39,7 @@ NO_OPTIONS = ReadOptions()
 
 
 def read_mapping(source: Source) -> tuple[Rule, ...]:
-    table = read_table(source, MAPPING_COLUMNS)
+    table = read_table(source, MAPPING_COLUMNS, ragged=True)
     columns = [table.column(name) for name in MAPPING_COLUMNS]
     if not (columns[0] and columns[1]):
         cause = "is not a mapping: it needs the headers column and field, and may have visit."

@@ -22,7 +22,7 @@ LONGEST_CODE = 64
 SUMMARY = re.compile(
     r"((grand |sub ?)?totals?|sum|mean|average|median|sd|count|min|max|n ?= ?\d+):?", re.IGNORECASE
 )
-_NOT_A_CODE = re.compile(r"[#*]|(notes?|source|key|end)\b:?$", re.IGNORECASE)
+_NOT_A_CODE = re.compile(r"[#*`]|(notes?|source|key|end)\b:?$", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,7 @@ def without_notes(layout: Layout, study: Study, names: VisitNames, findings: Fin
         if not answered.all():
             skip |= ~answered & first.where(lambda t: t.count(" ") > spaces or _NOT_A_CODE.match(t))
         if code and blank.any():
-            used = np.any([slot.column.cells.where(bool) for slot in layout.slots], axis=0)
+            used = np.any([~slot.column.cells.where(is_missing) for slot in layout.slots], axis=0)
             skip |= ~used
         skip[0] |= _is_wording(layout, study, first)
         skip &= unplaced
@@ -107,19 +107,16 @@ class People:
         if column is None:
             self.codes += [str(n) for n in range(1, len(table.rows) + 1)]
             return np.arange(len(table.rows))
-        texts = column.cells.texts
-        refusals = _code_refusals(column)
-        found = np.full(len(texts), -1, dtype=np.intp)
-        for i in pd.unique(column.cells.codes).tolist():
-            if (text := texts[i]) not in refusals:
-                name = (
-                    text.lower()
-                    if text.isalnum() and text.isascii()
-                    else plain(text).replace(" ", "")
-                )
-                found[i] = position = self._positions.setdefault(name, len(self.codes))
-                if position == len(self.codes):
-                    self.codes.append(text)
+        texts, refusals = column.cells.texts, _code_refusals(column)
+        order = [i for i in pd.unique(column.cells.codes).tolist() if texts[i] not in refusals]
+        # All the codes as one text, which is much quicker than each on its own.
+        names = (
+            plain("\0".join([texts[i] for i in order])).replace(" ", "").split("\0")[: len(order)]
+        )
+        known, found = self._positions, np.full(len(texts), -1, dtype=np.intp)
+        found[order] = [known.setdefault(name, len(known)) for name in names]
+        positions, firsts = np.unique(found[order], return_index=True)
+        self.codes += [texts[order[i]] for i in firsts[positions >= len(self.codes)].tolist()]
         people = found[column.cells.codes]
         self._findings.refuse_rows(
             table, column, people < 0, lambda row: refusals[column.cells[row]]

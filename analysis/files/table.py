@@ -96,14 +96,21 @@ def read_table(
     *,
     encoding: str | None = None,
     sheet: str | None = None,
+    ragged: bool = False,
 ) -> Table:
-    """A file's table, all text. The `expected` headers pick out the sheet and the header row."""
+    """A file's table, all text. The `expected` headers pick out the sheet and the header row.
+
+    `ragged` lets any row leave off its last cells, for files that are typed by hand.
+    """
     wanted = {fold(name) for name in expected}
 
     def merit(headers: Iterable[str]) -> int:
         return len(wanted.intersection(map(fold, headers)))
 
-    tables = [find_table(grid, merit) for grid in chosen(read_grids(source, encoding), sheet)]
+    tables = [
+        find_table(grid, merit, ragged=ragged)
+        for grid in chosen(read_grids(source, encoding), sheet)
+    ]
     table = max(tables, key=lambda t: (merit(c.header for c in t.columns), len(t.rows)))
     # A note under the table is short by nature, and its reader is the one to judge it.
     lone = (
@@ -125,7 +132,7 @@ def chosen(grids: Sequence[Grid], sheet: str | None) -> list[Grid]:
     raise InputError(cause, place=grids[0].file)
 
 
-def find_table(grid: Grid, merit: Callable[[Sequence[str]], int]) -> Table:
+def find_table(grid: Grid, merit: Callable[[Sequence[str]], int], *, ragged: bool = False) -> Table:
     """`merit` counts the headers that a row would give."""
     top = [] if grid.names else [grid.row(i) for i in range(min(grid.height, HEADER_WITHIN))]
     keep = np.zeros(grid.height, dtype=bool)
@@ -135,6 +142,13 @@ def find_table(grid: Grid, merit: Callable[[Sequence[str]], int]) -> Table:
         at, headers, descriptions, above = -1, list(grid.names), list(grid.descriptions), []
     else:
         at = _header_row(top, merit)
+        # Qualtrics' second row, the wording, can look more like a header than its first.
+        if (
+            at
+            and _qualtrics_rows(top[at - 1 : at + 2])
+            and sum(map(bool, top[at - 1])) >= sum(map(bool, top[at]))
+        ):
+            at -= 1
         above = [row for row in top[max(at - 2, 0) : at][::-1] if any(row)]
         # A heading merged down over two header rows is written only in the upper one.
         upper = top[at - 1] if at and sum(map(bool, top[at - 1])) > 1 else top[at]
@@ -156,7 +170,7 @@ def find_table(grid: Grid, merit: Callable[[Sequence[str]], int]) -> Table:
             labels = grid.value_labels.get(header, {})
             columns.append(Column(header, name, i + 1, cells, over, description, labels))
     rows = np.flatnonzero(keep) + 1
-    misaligned = _misaligned(grid, at, keep)
+    misaligned = _misaligned(grid, at, keep, ragged)
     return Table(grid.file, grid.sheet, at + 1, columns, rows, grid.notices, misaligned)
 
 
@@ -195,7 +209,7 @@ def _repeats(grid: Grid, header: list[str]) -> Mask:
     return same
 
 
-def _misaligned(grid: Grid, at: int, keep: Mask) -> dict[int, str]:
+def _misaligned(grid: Grid, at: int, keep: Mask, ragged: bool) -> dict[int, str]:
     if grid.widths is None:
         return {}
     widths, width = grid.widths, int(grid.widths[at])
@@ -207,7 +221,7 @@ def _misaligned(grid: Grid, at: int, keep: Mask) -> dict[int, str]:
     longer = keep & (widths > width)
     spilled = keep & (spilled | (longer if longer.sum() < full.sum() / 2 else False))
     named = max((i + 1 for i, text in enumerate(grid.row(at)) if text), default=0)
-    short = keep & (widths < named)
+    short = keep & (widths < named) & (not ragged)
     writes_blanks = (full & ~grid.columns[width - 1].where(bool)).any()
     if not writes_blanks or short.sum() >= min(EXCEL_BLOCK, full.sum()):
         # The file leaves off empty last cells. Only a lone short last line is then a sign of harm.

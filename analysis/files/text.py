@@ -21,7 +21,9 @@ _MISSING = {
 
 def plain(text: str) -> str:
     """Lower case, with ordinary digits, dashes and single spaces."""
-    return " ".join(unicodedata.normalize("NFKC", text).translate(_DASHES).casefold().split())
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(_DASHES)
+    return " ".join(text.casefold().split())
 
 
 def words(text: str) -> list[str]:
@@ -47,7 +49,9 @@ def is_missing(text: str) -> bool:
 
 def number(text: str) -> float | None:
     """A number with either decimal mark and any kind of sign."""
-    text = re.sub(r"^([+-]) ", r"\1", plain(text).removeprefix("'"))
+    text = plain(text).removeprefix("'")
+    if text[:2] in ("+ ", "- "):
+        text = text.replace(" ", "", 1)
     if not _NUMBER.fullmatch(text):
         return None
     value = float(text.replace(",", ".")) + 0.0
