@@ -74,7 +74,8 @@ def _figure(subject: Subject, key: str, found: dict[str, Any]) -> Figure:
             Line(one["t"], one["mean"], label=one["name"], series=names.index(one["name"]))
             for one in curve["groups"]
         ]
-        subtitle = f"Gain {number(test.value or 0, 3)}, of which {number(test.details['uniform'], 3)} uniform"
+        gain, uniform = number(test.value or 0, 3), number(test.details["uniform"], 3)
+        subtitle = f"Gain {gain}, of which {uniform} uniform"
         points = Axis("Mean points", (levels[0], levels[-1]), whole=True, margin=0.02)
         plots.append(Plot(Axis("T-score"), points, lines, curve["item"], subtitle))
     return Figure(

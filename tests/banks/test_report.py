@@ -1,0 +1,85 @@
+import io
+import json
+
+import pytest
+from openpyxl import load_workbook
+from pypdf import PdfReader
+
+from analysis.document.html import html_page
+from analysis.document.pdf import pdf_bytes
+from benchmarks import simulated_bank
+from fast_study.cli import main
+from tests.banks.simulation import Simulation, troubled
+
+
+@pytest.fixture(scope="module")
+def document():
+    one = troubled()
+    one.bank["items"][0]["label"] = "<script>膝盖" * 20
+    return one.report()
+
+
+@pytest.fixture
+def command(tmp_path):
+    simulated_bank.write(200, 6, tmp_path)
+    return ["calibrate", str(tmp_path / "data.csv"), "--study", str(tmp_path / "study.toml")]
+
+
+def test_the_report_opens_with_a_verdict_on_each_item(document):
+    verdicts = {row[0].text: row[2] for row in document.opening[-1].body}
+    assert len(verdicts) == 16
+    assert verdicts["q1"].text == "DIF by Gender"
+    assert verdicts["q5"].text == "Low loading; low H; not monotone; misfit"
+    assert (verdicts["q3"].text, verdicts["q3"].note) == (
+        "Set aside",
+        "Everyone gave the same answer.",
+    )
+    assert verdicts["q8"].text == "Keep"
+
+
+def test_page_one_says_what_weakens_the_results(document):
+    page = " ".join(PdfReader(io.BytesIO(pdf_bytes(document))).pages[0].extract_text().split())
+    for words in (
+        "misses the limit",
+        "merged with its neighbour in q4",
+        "tested by Language",
+        "q16",
+    ):
+        assert words in page
+
+
+def test_the_report_has_its_figures_and_names_no_participant(document):
+    assert {"categories", "precision", "dif-gender", "adaptive"} <= {
+        f.key for f in document.figures
+    }
+    page = html_page(document)
+    assert "<script>" not in page
+    assert "P000001" not in page
+
+
+def test_a_large_bank_is_cut_into_figures_that_fit_a_page():
+    figures = Simulation(150, [3] * 21).report().figures
+    assert {"categories", "categories-2"} <= {figure.key for figure in figures}
+    assert max(figure.picture.height for figure in figures) < 620
+
+
+def test_the_command_writes_every_file(command, tmp_path, capsys):
+    files = {name: tmp_path / f"out.{name}" for name in ("json", "pdf", "xlsx")}
+    flags = [word for name, path in files.items() for word in (f"--{name}", str(path))]
+    assert main([*command, *flags, "--short-form", "3", "--synthetic"]) == 0
+    assert "200 people answered the bank's 6 items" in capsys.readouterr().out
+    results = json.loads(files["json"].read_text(encoding="utf-8"))
+    assert len(results["bank"]["short_form"]["items"]) == 3
+    assert all("synthetic" in page.extract_text().lower() for page in PdfReader(files["pdf"]).pages)
+    rows = (row for sheet in load_workbook(files["xlsx"]) for row in sheet.values)
+    (person,) = (row for row in rows if row[0] == "P000007")
+    assert person[2] == pytest.approx(results["estimates"]["t_score/P000007"]["value"])
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [(["--study", "fast-knee"], "no [calibration] table"), (["--short-form", "0"], "1 or more")],
+)
+def test_the_command_refuses_bad_input_with_a_message(command, flags, message, capsys):
+    assert main([*command, *flags]) == 1
+    assert message in capsys.readouterr().err
