@@ -66,7 +66,7 @@ def model_section(subject: Subject) -> Section:
         "For each item, the probability of each answer across T-scores.",
         plots,
     )
-    blocks = [Paragraph(text), _parameter_table(subject), *curves]
+    blocks: list[Block] = [Paragraph(text), _parameter_table(subject), *curves]
     return Section("model", "Item parameters and category curves", blocks)
 
 

@@ -142,7 +142,8 @@ def _lost(tables: Floats, moments: Floats, cells: Codes, posterior: Floats) -> F
             scores *= root
             squares += scores.T @ scores
             means[near] += scores * root
-    return squares - means.T @ means
+    squares -= means.T @ means
+    return squares
 
 
 def _weights(density: Floats) -> Floats:

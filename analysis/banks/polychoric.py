@@ -75,7 +75,8 @@ class Polychorics:
         cells = (codes * width)[self.first[pairs]]
         cells += codes[self.second[pairs]]
         cells += np.arange(len(tables))[:, None] * width**2
-        return tables.take(cells)
+        influences: Floats = tables.take(cells)
+        return influences
 
 
 def polychorics(answers: Floats, items: Sequence[str]) -> Polychorics:
@@ -160,9 +161,10 @@ def _maximise(tables: Floats, rows: Floats, columns: Floats) -> Floats:
         score = slope / probability
         gradient = (counts * score).sum(axis=(1, 2))
         curvature = (counts * (score**2 - bend / probability)).sum(axis=(1, 2))
-        # A likelihood that has gone flat is still rising towards a perfect correlation.
+        # Near ±1 the likelihood goes flat. It has passed its peak if an answer seen is impossible.
         flat = np.abs(curvature) < 1e-4
-        rising = np.where(flat, now > 0, gradient > 0)
+        passed = ((counts > 0) & (probability <= _LEAST_PROBABILITY)).any(axis=(1, 2))
+        rising = np.where(flat, (now > 0) != passed, gradient > 0)
         low[moving[rising]], high[moving[~rising]] = now[rising], now[~rising]
         newton = now + gradient / np.maximum(curvature, 1e-4)
         inside = ~flat & (newton >= low[moving]) & (newton <= high[moving])

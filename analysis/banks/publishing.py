@@ -153,7 +153,8 @@ def _write(
         # An earlier version's table belongs to that version's parameters.
         scales.pop(short_key, None)
 
-    fields = _fields(instrument) | {"version": version, "scales": list(scales.values())}
+    fields = _fields(instrument)
+    fields.update(version=version, scales=list(scales.values()))
     fields.pop("adaptive", None)
     for item in fields["items"]:
         if item["key"] in bank:
