@@ -1,0 +1,106 @@
+"""PostgreSQL and Redis servers of the tests' own, on free loopback ports.
+
+`python -m tests.system.servers COMMAND...` runs a command with such a PostgreSQL as the test
+database.
+"""
+
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import psycopg
+import redis
+
+PATIENCE_SECONDS = 180
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def eventually(check, what):
+    """The first true value of `check`. Only a failing test waits long."""
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while not (value := check()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.05)
+    return value
+
+
+def _answers(ask, refusal):
+    try:
+        ask()
+    except refusal:
+        return False
+    return True
+
+
+def postgresql_programs():
+    # Debian keeps the server's programs off the PATH.
+    found = shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default="")
+    return Path(found).resolve().parent if found else None
+
+
+@contextmanager
+def postgresql():
+    """Yields the address of a database from which others can be made."""
+    if given := os.environ.get("FAST_STUDY_TEST_DATABASE_URL"):
+        yield given
+        return
+    programs, port = postgresql_programs(), free_port()
+    url = f"postgresql://tester@127.0.0.1:{port}/postgres"
+    with tempfile.TemporaryDirectory(prefix="fast-study-postgresql-") as folder:
+        how = {"cwd": folder, "stdout": subprocess.DEVNULL}
+        # PostgreSQL refuses to run as root.
+        if os.geteuid() == 0:
+            shutil.chown(folder, "postgres")
+            how["user"] = "postgres"
+        flags = ["--username=tester", "--auth=trust", "--encoding=UTF8", "--locale=C", "--no-sync"]
+        subprocess.run([programs / "initdb", *flags, folder], check=True, **how)
+        command = [programs / "postgres", "-D", folder, "-p", str(port), "-h", "127.0.0.1"]
+        command += ["-k", "", "-F", "--log_min_messages=panic"]
+        with subprocess.Popen(command, **how) as server:
+            try:
+                eventually(
+                    lambda: _answers(lambda: psycopg.connect(url).close(), psycopg.Error),
+                    "PostgreSQL",
+                )
+                yield url
+            finally:
+                server.send_signal(signal.SIGQUIT)
+
+
+class Redis:
+    def __init__(self):
+        self.port = free_port()
+        self.url = f"redis://127.0.0.1:{self.port}/0"
+        self.start()
+
+    def start(self):
+        command = ["redis-server", "--bind", "127.0.0.1", "--port", str(self.port), "--save", ""]
+        self.process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+        eventually(lambda: _answers(lambda: self.send("PING"), redis.ConnectionError), "Redis")
+
+    def send(self, *command):
+        with redis.Redis.from_url(self.url) as client:
+            return client.execute_command(*command)
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+
+if __name__ == "__main__":
+    if not (postgresql_programs() or os.environ.get("FAST_STUDY_TEST_DATABASE_URL")):
+        sys.exit("Install PostgreSQL, or name a server in FAST_STUDY_TEST_DATABASE_URL.")
+    with postgresql() as address:
+        environment = os.environ | {"FAST_STUDY_TEST_DATABASE_URL": address}
+        sys.exit(subprocess.call(sys.argv[1:], env=environment))
