@@ -26,12 +26,12 @@ def free_port():
         return listener.getsockname()[1]
 
 
-def eventually(check, what):
+def eventually(check, what, every=0.05):
     """The first true value of `check`. Only a failing test waits long."""
     deadline = time.monotonic() + PATIENCE_SECONDS
     while not (value := check()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.05)
+        time.sleep(every)
     return value
 
 
@@ -45,7 +45,9 @@ def _answers(ask, refusal):
 
 def postgresql_programs():
     # Debian keeps the server's programs off the PATH.
-    found = shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default="")
+    found = shutil.which("initdb") or max(
+        Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=""
+    )
     return Path(found).resolve().parent if found else None
 
 

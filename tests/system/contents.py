@@ -1,0 +1,24 @@
+"""Prints a digest of each table as the product reads it: `python -m tests.system.contents`."""
+
+import hashlib
+import json
+
+from fast_study.cli.database import set_up_django
+
+
+def digests():
+    from django.apps import apps
+
+    found = {}
+    for model in apps.get_models(include_auto_created=True):
+        rows = model._base_manager.order_by("pk").values_list()
+        if model._meta.label == "audit.Event":
+            rows = rows.exclude(action="restore")
+        text = json.dumps(list(rows), sort_keys=True, default=repr)
+        found[model._meta.label] = [len(rows), hashlib.sha256(text.encode()).hexdigest()]
+    return found
+
+
+if __name__ == "__main__":
+    set_up_django()
+    print(json.dumps(digests()))
