@@ -4,6 +4,7 @@ import socket
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from wsgiref.types import WSGIApplication
 
 import waitress
 from django.conf import settings
@@ -41,10 +42,8 @@ def background_work(workers: int) -> Iterator[None]:
             supervisor.join()
 
 
-def web_server(listener: socket.socket) -> Callable[[], None]:
+def web_server(application: WSGIApplication, listener: socket.socket) -> Callable[[], None]:
     """Returns what serves until interrupted, and then lets requests in hand finish."""
-    from fast_study.wsgi import application
-
     # Loads every view now, and not in the first request.
     get_resolver().check()
     server = waitress.create_server(

@@ -66,10 +66,13 @@ class Client:
         reply = self.send("/healthz")
         return reply.status, json.loads(reply.body)
 
-    def save_koos(self, visit):
-        answers = {f"own-{key}": value for key, value in koos_answers(visit).items()}
+    def save(self, visit, instrument, answers):
+        fields = {f"own-{key}": value for key, value in answers.items()}
         how = {"revision": 0, "mode": "paper", "language": "en"}
-        self.submit(f"/visits/{visit}/forms/koos/", **how, **answers)
+        self.submit(f"/visits/{visit}/forms/{instrument}/", **how, **fields)
+
+    def save_koos(self, visit):
+        self.save(visit, "koos", koos_answers(visit))
 
     def ask_for_report(self):
         return self.submit("/studies/fast-knee/reports/", unlocked="yes")

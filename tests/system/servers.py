@@ -52,7 +52,7 @@ def postgresql_programs():
 
 
 @contextmanager
-def postgresql():
+def postgresql(*, durable=False):
     """Yields the address of a database from which others can be made."""
     if given := os.environ.get("FAST_STUDY_TEST_DATABASE_URL"):
         yield given
@@ -68,7 +68,7 @@ def postgresql():
         flags = ["--username=tester", "--auth=trust", "--encoding=UTF8", "--locale=C", "--no-sync"]
         subprocess.run([programs / "initdb", *flags, folder], check=True, **how)
         command = [programs / "postgres", "-D", folder, "-p", str(port), "-h", "127.0.0.1"]
-        command += ["-k", "", "-F", "--log_min_messages=panic"]
+        command += ["-k", "", f"--fsync={durable}", "--log_min_messages=panic"]
         with subprocess.Popen(command, **how) as server:
             try:
                 eventually(

@@ -59,11 +59,12 @@ def _serve(args: argparse.Namespace) -> None:
     from django.db import connection
 
     from fast_study.operations.service import background_work, web_server
+    from fast_study.wsgi import application
 
     with database_faults_explained(), background_work(args.workers):
         welcome = _demo(wait=args.workers > 0) if args.demo else []
         with addresses.listen(args.host, args.port) as listener:
-            serve = web_server(listener)
+            serve = web_server(application, listener)
             address = settings.PUBLIC_URL or addresses.address(args.host, listener.getsockname()[1])
             welcome += _first_start(address)
             connection.close()
