@@ -25,9 +25,9 @@ def confirm_drafts(get_response: Handler) -> Handler:
 
     def middleware(request: HttpRequest) -> HttpResponseBase:
         response = get_response(request)
-        if request.method == "POST" and response.status_code == 302:
+        if request.method == "POST" and response.status_code in (201, 302):
             draft = request.POST.get("_draft", "")
-            to_sign_in = response["Location"].startswith(resolve_url(settings.LOGIN_URL))
+            to_sign_in = response.get("Location", "").startswith(resolve_url(settings.LOGIN_URL))
             if draft.isalnum() and draft.isascii() and not to_sign_in:
                 response.set_cookie("saved_draft", draft[:32], max_age=600, samesite="Strict")
         return response
