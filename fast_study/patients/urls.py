@@ -1,5 +1,15 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from fast_study.patients.views import patient, staff
 
 app_name = "patients"
 
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("go/", patient.enter, name="enter"),
+    path("answer/", patient.answer, name="answer"),
+    path("answer/save/", patient.save, name="save"),
+    path("visits/<int:pk>/hand-over/", staff.hand_over, name="hand_over"),
+    path("visits/<int:pk>/link/", staff.link, name="link"),
+    path("visits/<int:pk>/link/revoke/", staff.revoke, name="revoke"),
+    path("studies/<slug:key>/as-patient/", staff.preview, name="preview"),
+]

@@ -1,0 +1,100 @@
+"""Personal links: one code, typed or carried by a QR code, that opens one visit."""
+
+import datetime
+import hashlib
+import ipaddress
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from django.db import transaction
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.crypto import salted_hmac
+
+from fast_study.accounts.models import User
+from fast_study.audit.history import log, save_with_history
+from fast_study.participants.codes import mistake_in, new_code, tidy
+from fast_study.participants.models import Visit
+from fast_study.patients.models import Guess, Pass
+from fast_study.patients.passes import Closed, end_pass, new_pass
+from fast_study.studies.access import Right, require
+from instruments.errors import InputError
+
+CODE_LENGTH = 12
+MOST_GUESSES = 10
+GUESSES_COUNT_FOR = datetime.timedelta(minutes=15)
+
+
+@dataclass(frozen=True)
+class IssuedLink:
+    """The only time that the code is known."""
+
+    link: Pass
+    code: str = field(repr=False)
+
+    def typed_address(self, request: HttpRequest) -> str:
+        return request.build_absolute_uri(reverse("patients:enter"))
+
+    def address(self, request: HttpRequest) -> str:
+        # Browsers never send what follows the #, so no server or proxy can log it.
+        return f"{self.typed_address(request)}#{self.code}"
+
+
+def _hashed(code: str) -> str:
+    # Slow, as a code is short. Not keyed, so that printed cards outlive a move to a new server.
+    return hashlib.pbkdf2_hmac("sha256", code.encode(), b"fast-study link", 20_000).hex()
+
+
+def live_link(visit: Visit) -> Pass | None:
+    return visit.passes.filter(kind=Pass.Kind.LINK, ended_at=None).first()
+
+
+@transaction.atomic
+def issue_link(*, visit: Visit, by: User, language: str = "en", proxy: str = "") -> IssuedLink:
+    """The visit's earlier link, if it has one, stops working."""
+    link = new_pass(visit, Pass.Kind.LINK, language, proxy, by)
+    if visit.closes_on and visit.closes_on < visit.site.today():
+        closed = f"The window closed on {visit.closes_on:%d %b %Y}"
+        raise InputError(f"{closed}, so a link would not open. Use the tablet or paper.")
+    if earlier := live_link(visit):
+        end_pass(earlier, by=by, reason="Replaced by a new link")
+    code = new_code(CODE_LENGTH)
+    link.code_hash = _hashed(code)
+    save_with_history(link, by=by)
+    return IssuedLink(link, "-".join(code[i : i + 4] for i in range(0, CODE_LENGTH, 4)))
+
+
+def revoke_link(*, visit: Visit, by: User) -> None:
+    """Allowed also where the visit is locked, as it changes no study data."""
+    require(by, Right.RECORD, visit.site)
+    if link := live_link(visit):
+        end_pass(link, by=by, reason="Revoked")
+
+
+def link_for(typed: str, address: str) -> Pass:
+    """The link with this code. `address` is the network address that guesses are counted by."""
+    code = tidy(typed)
+    # A slip of the finger fails the check character. It cannot be a code, so it is no guess.
+    if mistake_in(code, CODE_LENGTH):
+        raise Closed("wrong_code")
+    Guess.objects.filter(at__lt=timezone.now() - GUESSES_COUNT_FOR).delete()
+    # Written before it is counted, so that guesses sent all at once cannot pass the limit.
+    guess = Guess.objects.create(source=_source(address))
+    if Guess.objects.filter(source=guess.source).count() > MOST_GUESSES:
+        guess.delete()
+        raise Closed("too_many")
+    link = Pass.objects.filter(code_hash=_hashed(code)).first()
+    if link is None:
+        raise Closed("wrong_code")
+    guess.delete()
+    log("link code entered", by=None, study_key=link.visit.study.key, detail=str(link.visit))
+    return link
+
+
+def _source(address: str) -> str:
+    with suppress(ValueError):
+        # One subscriber holds a whole /64 of IPv6 addresses.
+        six = ipaddress.IPv6Address(address)
+        address = str(six.ipv4_mapped or six.exploded[:19])
+    return salted_hmac("patients.guess", address, algorithm="sha256").hexdigest()

@@ -1,0 +1,58 @@
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+
+from fast_study.accounts.models import User
+from fast_study.participants.models import AtSite, Visit
+from fast_study.responses.models import Mode, Proxy
+
+
+class Pass(AtSite):
+    """Leave for a patient to answer one visit: on the clinic's tablet, or by a personal link."""
+
+    class Kind(models.TextChoices):
+        TABLET = "tablet"
+        LINK = "link"
+
+    visit = models.ForeignKey(Visit, models.PROTECT, related_name="passes")
+    kind = models.CharField(max_length=10, choices=Kind)
+    code_hash = models.CharField(max_length=64, blank=True, db_index=True)
+    language = models.CharField(max_length=12)
+    # Blank where patients answer for themselves.
+    proxy = models.CharField(max_length=10, choices=Proxy, blank=True)
+    # The prompts that the patient named, and so may change until the visit is finished.
+    named = models.JSONField(default=list, blank=True)
+    issued_at = models.DateTimeField(default=timezone.now)
+    issued_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    # When a link was revoked, or staff took the tablet back.
+    ended_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        verbose_name = "patient's pass"
+        verbose_name_plural = "patients' passes"
+        constraints = [
+            models.UniqueConstraint(
+                "visit", condition=Q(kind="link", ended_at=None), name="one_live_link_to_a_visit"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return "Personal link" if self.kind == self.Kind.LINK else "Tablet hand-over"
+
+    @property
+    def mode(self) -> Mode:
+        return Mode.PROXY if self.proxy else Mode.SELF
+
+
+class Guess(models.Model):
+    """A code that opened nothing. Kept only as long as the throttle looks back."""
+
+    # A keyed hash of the network address, which would itself identify a patient.
+    source = models.CharField(max_length=64)
+    at = models.DateTimeField(default=timezone.now, db_index=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["source", "at"])]
+
+    def __str__(self) -> str:
+        return f"Wrong code at {self.at:%Y-%m-%d %H:%M}"

@@ -1,0 +1,136 @@
+"""Handing over the tablet, and what any pass allows and for how long."""
+
+import datetime
+from zoneinfo import ZoneInfo
+
+from django.core import signing
+from django.db import transaction
+from django.http import HttpRequest, HttpResponseBase
+from django.utils import timezone
+
+from fast_study.accounts.models import User
+from fast_study.audit.history import save_with_history
+from fast_study.participants.models import Visit
+from fast_study.participants.visits import date_visit
+from fast_study.participants.writing import hold_visit
+from fast_study.patients.models import Pass
+from fast_study.responses.models import Proxy
+from fast_study.wording.languages import checked_language
+from instruments.errors import InputError
+
+PASS_COOKIE = "patient_pass"
+# Scripts can read this one, so that staff pages left open in other tabs close themselves.
+LOCK_COOKIE = "handed_over"
+TABLET_SHOWS_FOR = datetime.timedelta(hours=4)
+# Answers that waited on the tablet for a connection are still taken after that.
+TABLET_SENDS_FOR = datetime.timedelta(days=7)
+LINK_WITHOUT_WINDOW = datetime.timedelta(days=30)
+
+
+class Closed(Exception):
+    """A pass does not open its visit now. `phrase` names what the patient is told."""
+
+    def __init__(self, phrase: str, date: datetime.date | None = None) -> None:
+        super().__init__(phrase)
+        self.phrase, self.date = phrase, date
+
+
+def new_pass(visit: Visit, kind: Pass.Kind, language: str, proxy: str, by: User) -> Pass:
+    """Checked and holding the visit, but not yet saved."""
+    hold_visit(visit, by)
+    if visit.status not in (Visit.Status.PLANNED, Visit.Status.BEGUN):
+        status = visit.get_status_display().lower()
+        raise InputError(f"{visit.definition.label} is {status}, so there is nothing to answer.")
+    if proxy and proxy not in Proxy.values:
+        raise InputError("Say who answers for the participant.", place="proxy")
+    language = checked_language(language)
+    return Pass(
+        site=visit.site, visit=visit, kind=kind, language=language, proxy=proxy, issued_by=by
+    )
+
+
+@transaction.atomic
+def hand_over(
+    *, visit: Visit, by: User, language: str = "en", proxy: str = "", window_reason: str = ""
+) -> Pass:
+    """A visit that has not begun is dated today."""
+    given = new_pass(visit, Pass.Kind.TABLET, language, proxy, by)
+    if not visit.attended:
+        date_visit(visit=visit, date=visit.site.today(), by=by, window_reason=window_reason)
+    save_with_history(given, by=by)
+    return given
+
+
+@transaction.atomic
+def end_pass(given: Pass, *, by: User, reason: str) -> None:
+    given.refresh_from_db(from_queryset=Pass.objects.select_for_update())
+    if not given.ended_at:
+        given.ended_at = timezone.now()
+        save_with_history(given, by=by, reason=reason)
+
+
+def link_days(link: Pass) -> tuple[datetime.date, datetime.date] | None:
+    """The first and last day on which a link opens. None until the first visit has taken place."""
+    visit = link.visit
+    if visit.opens_on and visit.closes_on:
+        return visit.opens_on, visit.closes_on
+    first = visit.participant.visits.filter(key=visit.study.definition.visits[0].key)
+    if not visit.is_first and first.filter(status=Visit.Status.PLANNED).exists():
+        return None
+    issued = timezone.localdate(link.issued_at, ZoneInfo(link.visit.site.time_zone))
+    return issued, issued + LINK_WITHOUT_WINDOW
+
+
+def require_open(given: Pass, *, sending: bool = False) -> None:
+    visit = given.visit
+    if visit.participant.withdrawn_on or visit.locked or visit.study.locked:
+        raise Closed("closed")
+    if visit.status in (Visit.Status.MISSED, Visit.Status.CANCELLED):
+        raise Closed("closed")
+    if given.kind == Pass.Kind.TABLET:
+        age = timezone.now() - given.issued_at
+        if age > TABLET_SENDS_FOR or (not sending and (given.ended_at or age > TABLET_SHOWS_FOR)):
+            raise Closed("closed")
+    elif given.ended_at:
+        raise Closed("closed")
+    elif (days := link_days(given)) is None:
+        raise Closed("not_yet")
+    elif visit.site.today() < days[0]:
+        raise Closed("opens_on", days[0])
+    elif visit.site.today() > days[1]:
+        raise Closed("closed")
+
+
+def signed(given: Pass, purpose: str) -> str:
+    # With the time of issue, so that a number used again after a restore is not the same pass.
+    return signing.dumps([given.pk, int(given.issued_at.timestamp())], salt=f"patients.{purpose}")
+
+
+def pass_from(token: str, purpose: str) -> Pass | None:
+    try:
+        number, issued = signing.loads(token, salt=f"patients.{purpose}")
+    except signing.BadSignature:
+        return None
+    passes = Pass.objects.select_related("visit__site__study", "visit__participant__site__study")
+    found = passes.filter(pk=number).first()
+    return found if found and int(found.issued_at.timestamp()) == issued else None
+
+
+def pass_of(request: HttpRequest) -> Pass | None:
+    return pass_from(request.COOKIES.get(PASS_COOKIE, ""), "cookie")
+
+
+def give_to_browser(given: Pass, request: HttpRequest, reply: HttpResponseBase) -> None:
+    """Apart from the staff's session, so that its time-outs never touch a patient."""
+    cookies = {PASS_COOKIE: signed(given, "cookie")}
+    if given.kind == Pass.Kind.TABLET:
+        cookies[LOCK_COOKIE] = "1"
+    for name, value in cookies.items():
+        reply.set_cookie(
+            name,
+            value,
+            max_age=TABLET_SENDS_FOR,
+            secure=request.is_secure(),
+            httponly=name == PASS_COOKIE,
+            samesite="Lax",
+        )

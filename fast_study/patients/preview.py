@@ -1,0 +1,45 @@
+"""The patient's screens for staff to try. Nothing is stored, on the server or in the browser."""
+
+from collections.abc import Iterable
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from fast_study.participants.models import Participant
+from fast_study.patients.interface import offered_languages
+from fast_study.patients.remaining import Part
+from fast_study.patients.screens import Sitting, language_links, page_context
+from fast_study.studies.models import Study
+from instruments import study as definitions
+
+
+def preview_page(
+    request: HttpRequest,
+    definition: definitions.Study,
+    instrument_keys: Iterable[str],
+    language: str = "en",
+    study: Study | None = None,
+    back: str = "/",
+) -> HttpResponse:
+    """The caller checks the right. With a `study`, its wording and artwork are shown."""
+    languages = offered_languages(study)
+    if (asked := request.GET.get("language")) in languages:
+        language = str(asked)
+    parts = {key: Part(definition.instruments[key]) for key in instrument_keys}
+    rated = {item.about for part in parts.values() for item in part.instrument.items}
+    rated_first = {
+        item.about
+        for instrument in definition.instruments_at(definition.visits[0].key)
+        for item in instrument.items
+    }
+    whole_first_visit = tuple(parts) == definition.visits[0].instruments
+    prompts = [
+        prompt
+        for prompt in definition.prompts
+        if prompt.key in rated or (whole_first_visit and prompt.key not in rated_first)
+    ]
+    sitting = Sitting(definition, study, Participant(code="preview"), parts, prompts, language)
+    # A page that was posted cannot be asked for again in another language.
+    links = language_links(request, languages) if request.method == "GET" else []
+    context = page_context(sitting) | {"preview": True, "back": back, "languages": links}
+    return render(request, "patients/answer.html", context)

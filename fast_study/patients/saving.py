@@ -1,0 +1,201 @@
+"""Storing what the patient's browser sends. Sending the same twice changes nothing.
+
+Each change says which stored values the patient had seen. It is made only if one of those is
+still there, so nothing that staff entered meanwhile is overwritten.
+"""
+
+import datetime
+from typing import Annotated, Literal
+
+from django.db import transaction
+from django.utils import timezone
+from pydantic import BaseModel, ConfigDict, Field
+
+from fast_study.audit.history import save_with_history
+from fast_study.participants.details import record_own_words
+from fast_study.participants.visits import date_visit
+from fast_study.participants.writing import Patient, hold_visit
+from fast_study.patients.models import Pass
+from fast_study.patients.passes import TABLET_SENDS_FOR, require_open
+from fast_study.patients.remaining import Part, open_parts, open_prompts
+from fast_study.responses.actions import Administration, record_response
+from fast_study.responses.asking import asked_items
+from fast_study.wording.lines import source_digest
+from fast_study.wording.texts import wording_for
+from instruments.adaptive import path
+from instruments.errors import InputError
+
+# Ages in seconds, not times of day: a phone's clock may be wrong.
+Age = Annotated[float, Field(ge=0)]
+
+
+class Sent(BaseModel):
+    model_config = ConfigDict(strict=True, allow_inf_nan=False, defer_build=True)
+
+
+class SentWords(Sent):
+    value: str
+    seen: list[str] = []
+
+
+class SentAnswer(Sent):
+    value: int | None
+    seen: list[int | None] = [None]
+    # The patient's own words as they stood on the screen, for an item about them.
+    about: str = ""
+
+
+class SentPart(Sent):
+    digest: str
+    language: Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]{2,12}$")]
+    wording: Annotated[int, Field(ge=1, lt=2**31)] | None = None
+    began: Age = 0
+    ended: Age = 0
+    answers: dict[str, SentAnswer] = {}
+
+
+class Batch(Sent):
+    format: Literal[1]
+    ticket: str
+    words: dict[str, SentWords] = {}
+    parts: dict[str, SentPart] = {}
+    finish: bool = False
+
+
+class Outcome(BaseModel):
+    # Something was not used, because staff had changed the record or the questionnaire.
+    overtaken: bool = False
+    # Prompts whose text cannot be stored.
+    refused: list[str] = []
+    finished: bool = False
+
+
+@transaction.atomic
+def save_batch(given: Pass, batch: Batch) -> Outcome:
+    visit, by, outcome = given.visit, Patient(given.visit_id), Outcome()
+    hold_visit(visit, by)
+    vars(given).update(Pass.objects.values("ended_at", "named").get(pk=given.pk))
+    require_open(given, sending=True)
+    if not visit.attended and (batch.words or any(p.answers for p in batch.parts.values())):
+        date_visit(visit=visit, date=visit.site.today(), by=by)
+    if batch.words:
+        _save_words(given, batch.words, outcome)
+    parts, merged = open_parts(visit), {}
+    for key, sent in batch.parts.items():
+        if key in parts and sent.digest == source_digest(parts[key].instrument):
+            merged[key] = _merge(given, parts[key], sent, outcome)
+        elif key in parts or not _already_stored(given, key, sent):
+            outcome.overtaken = True
+    # After a surprise the patient sees the last look again before anything is closed.
+    finish = outcome.finished = batch.finish and not (outcome.overtaken or outcome.refused)
+    for key, answers in merged.items():
+        if answers != parts[key].answers or (finish and answers):
+            outcome.finished &= _record(given, parts[key], batch.parts[key], answers, finish)
+    return outcome
+
+
+def _already_stored(given: Pass, key: str, sent: SentPart) -> bool:
+    """True when a finish is sent again because the reply to it was lost."""
+    stored = given.visit.responses.filter(instrument=key).first()
+    if stored is None:
+        return not sent.answers
+    dropped = bool(stored.definition.adaptive and stored.answers)
+    return all(
+        stored.answers.get(item, one.value if dropped else None) == one.value
+        for item, one in sent.answers.items()
+    )
+
+
+def _save_words(given: Pass, sent: dict[str, SentWords], outcome: Outcome) -> None:
+    visit, by = given.visit, Patient(given.visit_id)
+    allowed = {prompt.key for prompt in open_prompts(visit, open_parts(visit))}
+    changed = set()
+    for key, change in sent.items():
+        stored, text = visit.participant.own_words.get(key, ""), _tidy(change.value)
+        if stored == text:
+            continue
+        if key not in allowed or stored not in map(_tidy, change.seen):
+            outcome.overtaken = True
+            continue
+        try:
+            reason = "Changed by the participant while answering"
+            record_own_words(participant=visit.participant, words={key: text}, by=by, reason=reason)
+        except InputError:
+            outcome.refused.append(key)
+        else:
+            changed.add(key)
+    if changed - set(given.named):
+        given.named = sorted({*given.named, *changed})
+        save_with_history(given, by=None)
+    # A rating of the old activity must not pass for one of the new.
+    for part in open_parts(visit).values():
+        kept = {
+            k: v for k, v in part.answers.items() if part.instrument.item(k).about not in changed
+        }
+        if part.response and kept != part.answers:
+            old = part.response
+            how = Administration(given.mode, old.language, old.wording_version, given.proxy)
+            record_response(
+                visit=visit,
+                instrument=old.instrument,
+                answers=kept,
+                how=how,
+                by=by,
+                revision=old.revision,
+                complete=False,
+            )
+
+
+def _tidy(text: str) -> str:
+    return " ".join(text.split())
+
+
+def _merge(given: Pass, part: Part, sent: SentPart, outcome: Outcome) -> dict[str, int | None]:
+    participant, answers = given.visit.participant, part.answers
+    asked = {item.key: item for item in asked_items(participant, part.instrument)}
+    for key, change in sent.answers.items():
+        if key not in part.instrument.item_keys:
+            raise InputError(f"is not an item of {part.instrument.name}", place=key)
+        about = part.instrument.item(key).about
+        if about in outcome.refused:
+            continue
+        same_thing = key in asked and participant.own_words.get(about, "") == _tidy(change.about)
+        if same_thing and answers.get(key) in (*change.seen, change.value):
+            answers[key] = change.value
+        else:
+            outcome.overtaken = True
+    return {key: value for key, value in answers.items() if key in asked}
+
+
+def _record(
+    given: Pass, part: Part, sent: SentPart, answers: dict[str, int | None], finish: bool
+) -> bool:
+    """Store one questionnaire, and say whether it is now complete."""
+    visit, instrument, order = given.visit, part.instrument, list[str]()
+    if instrument.adaptive:
+        order, following = path(instrument, visit.study.definition.adaptive, answers)
+        finish = finish and following is None
+        # Answers off the path are kept until the end, as going back may bring them on again.
+        if finish:
+            answers = {key: answers[key] for key in order}
+    if part.response and not sent.answers:
+        language, version = part.response.language, part.response.wording_version
+    elif sent.wording:
+        shown = wording_for(visit.study, instrument, sent.language, sent.wording)
+        language, version = shown.language, shown.version
+    else:
+        language, version = instrument.language, None
+    now, oldest = timezone.now(), TABLET_SENDS_FOR.total_seconds()
+    began, ended = (now - datetime.timedelta(0, min(s, oldest)) for s in (sent.began, sent.ended))
+    began = (part.response and part.response.started_at) or began
+    record_response(
+        visit=visit,
+        instrument=instrument.key,
+        answers=answers,
+        how=Administration(given.mode, language, version, given.proxy, began, max(began, ended)),
+        by=Patient(visit.pk),
+        revision=part.response.revision if part.response else 0,
+        complete=finish,
+        order=order,
+    )
+    return finish

@@ -1,0 +1,1 @@
+"""The pages of patients, and those of the staff who let them in."""

@@ -1,0 +1,137 @@
+"""What a patient reaches, with no account."""
+
+from axes.helpers import get_client_ip_address
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.crypto import salted_hmac
+from django.utils.translation import get_language_from_request
+from django.views.decorators.cache import never_cache
+from django.views.decorators.csrf import csrf_exempt
+from django.views.decorators.debug import sensitive_post_parameters
+from django.views.decorators.http import require_GET, require_POST
+from pydantic import ValidationError
+
+from fast_study.patients.interface import interface_language, offered_languages, spelt_date
+from fast_study.patients.links import GUESSES_COUNT_FOR, link_for
+from fast_study.patients.models import Pass
+from fast_study.patients.passes import (
+    LOCK_COOKIE,
+    Closed,
+    give_to_browser,
+    pass_from,
+    pass_of,
+    require_open,
+    signed,
+)
+from fast_study.patients.remaining import open_parts, open_prompts
+from fast_study.patients.saving import Batch, save_batch
+from fast_study.patients.screens import (
+    Sitting,
+    frame_context,
+    language_links,
+    page_context,
+    stored_state,
+)
+from fast_study.wording.languages import INTERFACE_LANGUAGES
+from instruments.errors import InputError
+
+
+@login_not_required
+@never_cache
+@sensitive_post_parameters()
+def enter(request: HttpRequest) -> HttpResponse:
+    """Where a link's code is typed, or taken from the address by the page's script."""
+    asked = request.GET.get("language", "")
+    context = frame_context(interface_language(asked or get_language_from_request(request)))
+    context["languages"] = language_links(request, INTERFACE_LANGUAGES)
+    if request.method != "POST":
+        return render(request, "patients/enter.html", context)
+    typed = request.POST.get("code", "")[:40]
+    try:
+        link = link_for(typed, get_client_ip_address(request) or "")
+    except Closed as closed:
+        context |= {"typed": typed, "fault": context["say"][closed.phrase]}
+        reply = render(request, "patients/enter.html", context)
+        if closed.phrase == "too_many":
+            reply.status_code, reply["Retry-After"] = 429, GUESSES_COUNT_FOR.seconds
+        return reply
+    query = f"?language={asked}" if asked in INTERFACE_LANGUAGES else ""
+    reply = redirect(reverse("patients:answer") + query)
+    give_to_browser(link, request, reply)
+    return reply
+
+
+@login_not_required
+@never_cache
+@require_GET
+def answer(request: HttpRequest) -> HttpResponse:
+    given, tablet = pass_of(request), LOCK_COOKIE in request.COOKIES
+    if given is None:
+        return _closed(request, Closed("closed"), "en") if tablet else redirect("patients:enter")
+    visit, languages = given.visit, offered_languages(given.visit.study)
+    language = request.GET.get("language", "")
+    language = language if language in languages else given.language
+    try:
+        require_open(given)
+    except Closed as closed:
+        return _closed(request, closed, language)
+    parts = open_parts(visit)
+    prompts = open_prompts(visit, parts)
+    sitting = Sitting(
+        visit.study.definition, visit.study, visit.participant, parts, prompts, language
+    )
+    context = page_context(
+        sitting,
+        ticket=signed(given, "ticket"),
+        address=reverse("patients:save"),
+        # Names the visit in the browser's storage without saying whose it is.
+        box=salted_hmac("patients.box", f"{visit.pk}/{visit.participant.code}").hexdigest()[:20],
+    )
+    context |= {"languages": language_links(request, languages), "proxy": given.proxy}
+    return render(request, "patients/answer.html", context | {"tablet": tablet})
+
+
+def _closed(request: HttpRequest, closed: Closed, language: str) -> HttpResponse:
+    context = frame_context(language) | {"tablet": LOCK_COOKIE in request.COOKIES}
+    date = spelt_date(closed.date, language) if closed.date else ""
+    context["message"] = context["say"][closed.phrase].format(date=date)
+    return render(request, "patients/closed.html", context)
+
+
+@login_not_required
+# The ticket in the body is the authority, and no other site can read one. It names its visit, so
+# answers that were left waiting can never be filed under the next patient.
+@csrf_exempt
+@never_cache
+@require_POST
+def save(request: HttpRequest) -> HttpResponse:
+    try:
+        batch = Batch.model_validate_json(request.body)
+    except ValidationError:
+        return JsonResponse({"stopped": "This is not a batch of answers."}, status=400)
+    if (given := pass_from(batch.ticket, "ticket")) is None:
+        return JsonResponse({"stopped": "This ticket is not valid."}, status=403)
+    try:
+        reply = {"saved": True} | save_batch(given, batch).model_dump()
+    except Closed:
+        return JsonResponse({"stopped": "The visit is closed to the patient."}, status=403)
+    except InputError:
+        # The cause names the participant or an answer, and a ticket gives no right to read.
+        return JsonResponse({"stopped": "The visit cannot take these answers."}, status=409)
+    if _may_read(request, given):
+        visit = given.visit
+        rule = visit.study.definition.adaptive
+        reply["stored"] = stored_state(visit.participant, open_parts(visit), rule)
+    return JsonResponse(reply)
+
+
+def _may_read(request: HttpRequest, sender: Pass) -> bool:
+    if (given := pass_of(request)) is None or given.visit_id != sender.visit_id:
+        return False
+    try:
+        require_open(given)
+    except Closed:
+        return False
+    return True

@@ -1,0 +1,117 @@
+"""Handing over the tablet, giving out links, and trying the patient's screens."""
+
+from typing import Any
+
+import segno
+from django import forms
+from django.contrib import auth, messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST
+
+from fast_study.accounts.models import SignedIn
+from fast_study.participants.models import Visit
+from fast_study.patients import links, passes
+from fast_study.patients.interface import offered_languages
+from fast_study.patients.preview import preview_page
+from fast_study.patients.remaining import open_parts
+from fast_study.responses.models import Proxy
+from fast_study.studies.access import Right, fetch
+from fast_study.studies.models import Study
+from fast_study.web.forms import ReasonField, posted, refusals_shown_on
+from fast_study.wording.languages import language_name, own_name
+from fast_study.wording.texts import languages_of
+
+
+class PassForm(forms.Form):
+    language = forms.ChoiceField(widget=forms.RadioSelect)
+    proxy = forms.ChoiceField(
+        label="Who answers?",
+        choices=[("", "The patient"), *Proxy.choices],
+        widget=forms.RadioSelect,
+        required=False,
+        initial="",
+        help_text="Someone who only reads aloud or taps for the patient is not answering.",
+    )
+
+    def __init__(self, request: SignedIn, visit: Visit) -> None:
+        earlier = visit.participant.visits.filter(passes__isnull=False).order_by("-passes__id")
+        used = earlier.values_list("passes__language", flat=True).first()
+        super().__init__(posted(request), initial={"language": used or "en"})
+        worded, parts = languages_of(visit.study), open_parts(visit)
+        self.names = [part.instrument.name for part in parts.values()]
+        choices = []
+        for tag in offered_languages(visit.study):
+            label = " · ".join(dict.fromkeys([language_name(tag), own_name(tag)]))
+            lacking = [p.instrument.name for key, p in parts.items() if tag not in worded[key]]
+            if lacking:
+                which = "questions" if lacking == self.names else ", ".join(lacking)
+                label += f" ({which} not translated)"
+            choices.append((tag, label))
+        self.fields["language"] = forms.ChoiceField(choices=choices, widget=forms.RadioSelect)
+
+
+def _visit(request: SignedIn, pk: int) -> Visit:
+    visits = Visit.objects.select_related("site__study", "participant__site__study")
+    return fetch(request, visits, Right.RECORD, pk=pk)
+
+
+@never_cache
+def hand_over(request: SignedIn, pk: int) -> HttpResponse:
+    visit = _visit(request, pk)
+    form = PassForm(request, visit)
+    if not visit.attended and not visit.in_window(visit.site.today()):
+        days = f"{visit.opens_on:%d %b} to {visit.closes_on:%d %b %Y}"
+        form.fields["window_reason"] = ReasonField(f"Today is outside the window ({days}). Why?")
+    if form.is_valid():
+        with refusals_shown_on(form):
+            given = passes.hand_over(visit=visit, by=request.user, **form.cleaned_data)
+            # Reading them clears them. They would otherwise wait on the sign-in page.
+            list(messages.get_messages(request))
+            auth.logout(request)
+            reply = redirect("patients:answer")
+            passes.give_to_browser(given, request, reply)
+            return reply
+    context = {"title": "Hand over the tablet", "visit": visit, "form": form}
+    return render(request, "patients/hand_over.html", context)
+
+
+@never_cache
+def link(request: SignedIn, pk: int) -> HttpResponse:
+    visit = _visit(request, pk)
+    form = PassForm(request, visit)
+    context: dict[str, Any] = {"title": "Personal link", "visit": visit, "form": form}
+    if form.is_valid():
+        with refusals_shown_on(form):
+            issued = links.issue_link(visit=visit, by=request.user, **form.cleaned_data)
+            square = segno.make_qr(issued.address(request), error="m")
+            context |= {
+                "code": issued.code,
+                "qr": square.svg_data_uri(scale=8, light="white"),
+                "address": issued.typed_address(request),
+            }
+    if live := links.live_link(visit):
+        context |= {"live": live, "days": passes.link_days(live)}
+    return render(request, "patients/link.html", context)
+
+
+@require_POST
+def revoke(request: SignedIn, pk: int) -> HttpResponse:
+    links.revoke_link(visit=_visit(request, pk), by=request.user)
+    messages.success(request, "The link no longer opens.")
+    return redirect("patients:link", pk)
+
+
+def preview(request: SignedIn, key: str) -> HttpResponse:
+    """One instrument, or a visit's; by default the first visit's."""
+    study = fetch(request, Study, Right.SEE, key=key)
+    definition = study.definition
+    try:
+        if instrument := request.GET.get("instrument"):
+            keys: tuple[str, ...] = (definition.instruments[instrument].key,)
+        else:
+            keys = definition.visit(request.GET.get("visit", definition.visits[0].key)).instruments
+    except KeyError:
+        raise Http404 from None
+    return preview_page(request, definition, keys, study=study, back=study.get_absolute_url())

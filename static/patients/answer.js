@@ -1,0 +1,209 @@
+// The patient's page: moving between screens, and sending each answer as it is given.
+
+import { byId, draw, drawMore, filled, sectionOf, write } from "./drawing.js";
+import { announceHandOver, forgetDrafts, handedOver, onHandOver } from "./lock.js";
+import { Outbox } from "./outbox.js";
+import { Sitting } from "./sitting.js";
+import { Voice } from "./voice.js";
+
+const RETRY_AFTER = 4000;
+const DOUBLE_TAP = 600;
+
+const plan = JSON.parse(byId("plan").textContent);
+const { say, ticket, address } = plan;
+const outbox = new Outbox(plan.box, { ticket, address });
+const sitting = new Sitting(plan, outbox);
+const voice = new Voice(byId("listen"));
+const form = byId("questions");
+
+let screen = { id: outbox.read().at ?? "welcome" };
+// After a jump from the last look, or on resuming, Next passes over what is already answered.
+let hurrying = screen.id === "welcome" && sitting.screens().some((one) => one.item && !one.unasked);
+let connection = "up";
+let [sending, again, retry, changedAt] = [false, false, 0, 0];
+
+const firstUnasked = (screens) => screens.find((one) => one.unasked) ?? screens.at(-1);
+
+function ending() {
+  if (connection === "stopped") return "stopped";
+  if (outbox.read().finish) return !ticket ? "done" : connection === "down" ? "unsent" : "review";
+  return sitting.parts.length ? null : "done";
+}
+
+function drawStatus() {
+  const typing = Boolean(outbox.read().typing[screen.prompt]);
+  const begun = Object.values(sitting.stored.parts).some((part) => Object.keys(part.answers).length);
+  let state = !typing && (begun || (screen.prompt && sitting.words(screen.prompt))) ? "saved" : "";
+  if (outbox.waiting) state = connection === "up" ? "saving" : "not_saved";
+  byId("status").dataset.state = ticket ? state : "";
+  byId("status").textContent = ticket && state ? say[state] : "";
+  const offline = state === "not_saved" && !ending();
+  if (offline || byId("notice").textContent === say.go_on) write(byId("notice"), offline ? say.go_on : "");
+}
+
+function show(id = screen.id) {
+  const screens = sitting.screens();
+  const [before, end] = [screen, ending()];
+  screen = end ? { id: end } : screens.find((one) => one.id === id) ?? firstUnasked(screens);
+  const moved = sectionOf(screen.id).hidden;
+  if (moved && before.id !== screen.id) write(byId("hint"), "");
+  const section = draw(sitting, screen, screens);
+  drawStatus();
+  if (!moved) return;
+  if (!end && screen.id !== "welcome") {
+    outbox.update((box) => {
+      box.at = screen.id;
+      if (screen.part) sitting.begin(screen.part, box);
+    });
+  }
+  scrollTo(0, 0);
+  section.querySelector("h1").focus({ preventScroll: true });
+  voice.read(section);
+  drawMore();
+}
+
+async function send() {
+  again = sending;
+  if (!ticket || sending || connection === "stopped") return;
+  clearTimeout(retry);
+  sending = true;
+  const reply = await outbox.send();
+  sending = false;
+  connection = !reply ? "down" : reply.stopped ? "stopped" : "up";
+  if (reply?.finished) sitting.stored = reply.stored ?? { words: {}, parts: {} };
+  else if (reply?.stored) sitting.stored = reply.stored;
+  // This browser may no longer show the visit, or the page no longer matches it.
+  const stale = reply && !reply.finished && (!reply.stored || sitting.outdated);
+  if (stale && !outbox.waiting) return location.reload();
+  if (reply?.overtaken) write(byId("notice"), say.overtaken);
+  show(reply?.refused?.length ? `prompt:${reply.refused[0]}` : screen.id);
+  if (reply?.refused?.length) write(byId("hint"), say.refused);
+  if (reply && (again || outbox.waiting)) send();
+  else if (outbox.waiting) retry = setTimeout(send, RETRY_AFTER);
+}
+
+function changed() {
+  changedAt = performance.now();
+  write(byId("hint"), "");
+  show();
+  if (outbox.waiting) send();
+}
+
+function move(step) {
+  const screens = sitting.screens();
+  const place = screens.findIndex((one) => one.id === screen.id);
+  if (place < 0 || outbox.read().finish) return;
+  const target = step > 0 && hurrying ? firstUnasked(screens) : screens[place + step];
+  hurrying &&= step > 0 && target.id !== "review";
+  write(byId("notice"), "");
+  show(target?.id);
+  changed();
+}
+
+function keepTyping() {
+  const typing = outbox.read().typing[screen.prompt];
+  if (typing !== undefined) sitting.name(screen.prompt, typing);
+}
+
+function hint(text) {
+  write(byId("hint"), text);
+  byId("hint").scrollIntoView({ block: "nearest" });
+  voice.say(byId("hint"));
+}
+
+function next() {
+  keepTyping();
+  const number = sectionOf(screen.id).querySelector("[type=number]");
+  if (number && !number.validity.valid) return hint(filled(say.between, { low: number.min, high: number.max }));
+  const blank = screen.item ? (sitting.answer(screen) ?? null) === null : screen.prompt && !sitting.words(screen.prompt);
+  if (blank) return hint(say.choose_first);
+  if (screen.id !== "review") return move(1);
+  const owed = firstUnasked(sitting.screens());
+  hurrying = owed.id !== "review";
+  if (hurrying) return show(owed.id);
+  sitting.finish();
+  changed();
+}
+
+function back() {
+  keepTyping();
+  move(-1);
+}
+
+function skip() {
+  if (screen.prompt) sitting.name(screen.prompt, "");
+  else sitting.give(screen, null);
+  move(1);
+}
+
+form.addEventListener("submit", (event) => {
+  event.preventDefault();
+  next();
+});
+
+form.addEventListener("input", ({ target }) => {
+  if (target.type === "range") {
+    target.classList.remove("untouched");
+    sectionOf(screen.id).querySelector("[type=number]").value = target.value;
+    return;
+  }
+  if (target.type === "text") outbox.update((box) => { box.typing[screen.prompt] = target.value; });
+  else if (screen.prompt) sitting.name(screen.prompt, target.value);
+  else sitting.give(screen, target.value !== "" && target.validity.valid ? Number(target.value) : null);
+  changed();
+  if (target.type !== "radio") return;
+  voice.say(target.closest("label"));
+  target.closest("label").scrollIntoView({ block: "nearest" });
+});
+
+// A tap on the slider's hidden handle moves nothing, so no change is reported; it is still an answer.
+for (const type of ["change", "click"]) {
+  form.addEventListener(type, ({ target }) => {
+    if (target.type !== "range") return;
+    sitting.give(screen, Number(target.value));
+    changed();
+  });
+}
+
+form.addEventListener("click", (event) => {
+  const button = event.target.closest("button");
+  if (!button) return;
+  // An unsteady finger taps twice, and the second tap would land on the next screen.
+  if (event.detail > 1 && performance.now() - changedAt < DOUBLE_TAP && ["next", "skip"].includes(button.id)) {
+    event.preventDefault();
+  } else if (button.id === "back") back();
+  else if (button.id === "skip") skip();
+  else if (button.id === "more") scrollBy({ top: innerHeight * 0.6, behavior: "smooth" });
+  else if (button.dataset.step) {
+    const slider = sectionOf(screen.id).querySelector("[type=range]");
+    slider.stepUp(Number(button.dataset.step));
+    sitting.give(screen, Number(slider.value));
+    changed();
+  } else if (button.closest(".skipped")) {
+    hurrying = true;
+    show(button.value);
+  }
+});
+
+if (ticket) {
+  // The browser's own Back goes back one question, and so never leaves the page.
+  const holdBack = () => history.state?.held || history.pushState({ held: true }, "");
+  for (const type of ["click", "keydown"]) addEventListener(type, holdBack);
+  addEventListener("popstate", () => {
+    holdBack();
+    back();
+  });
+  addEventListener("online", send);
+  addEventListener("storage", ({ key }) => key === outbox.key && document.hasFocus() && send());
+  document.addEventListener("visibilitychange", () => document.hidden || send());
+  addEventListener("pageshow", ({ persisted }) => persisted && location.reload());
+  onHandOver((box) => box !== plan.box && location.reload());
+  if (handedOver()) {
+    forgetDrafts();
+    announceHandOver(plan.box);
+  }
+}
+for (const type of ["scroll", "resize"]) addEventListener(type, drawMore, { passive: true });
+
+show();
+if (outbox.waiting) send();

@@ -1,0 +1,115 @@
+// Putting the sitting on the page. Every screen is already there; this fills in and shows one.
+
+export const byId = (id) => document.getElementById(id);
+export const sectionOf = (id) => document.querySelector(`[data-screen="${id}"]`);
+export const filled = (phrase, values) => phrase.replace(/\{(\w+)\}/g, (_, name) => values[name]);
+
+export function write(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+  element.hidden = !text;
+}
+
+export function pictureOf(plan, words) {
+  return plan.pictures.find(({ stored }) => stored.toLowerCase() === words.toLowerCase());
+}
+
+function drawPrompt(sitting, screen, section, screens) {
+  const words = sitting.words(screen.prompt);
+  const typing = sitting.outbox.read().typing[screen.prompt];
+  const others = screens.filter((one) => one.prompt && one.id !== screen.id).map((one) => sitting.words(one.prompt));
+  let pictured = false;
+  for (const radio of section.querySelectorAll("[type=radio]")) {
+    radio.checked = !typing && radio.value === words;
+    radio.disabled = others.includes(radio.value) && !radio.checked;
+    pictured ||= radio.checked;
+  }
+  const [input, text] = [section.querySelector(".typed"), typing ?? (pictured ? "" : words)];
+  if (input.value !== text) input.value = text;
+  return Boolean(typing ?? words);
+}
+
+function drawSubject(sitting, item, section) {
+  const subject = section.querySelector("[data-words]");
+  if (!subject) return;
+  const words = sitting.words(item.about);
+  const picture = pictureOf(sitting.plan, words);
+  write(subject, picture?.caption ?? (words || subject.dataset.words));
+  subject.lang = picture ? document.documentElement.lang : section.lang;
+  section.querySelector(".subject svg").toggleAttribute("hidden", !picture);
+  if (picture) section.querySelector(".subject use").setAttribute("href", `#activity-${picture.key}`);
+}
+
+function drawItem(sitting, screen, section) {
+  const value = sitting.answer(screen) ?? null;
+  drawSubject(sitting, screen.item, section);
+  for (const radio of section.querySelectorAll("[type=radio]")) radio.checked = Number(radio.value) === value;
+  const slider = section.querySelector("[type=range]");
+  if (slider) {
+    const number = section.querySelector("[type=number]");
+    // No handle until it is touched: where one stood would suggest an answer.
+    slider.classList.toggle("untouched", value === null);
+    if (value !== null && !slider.matches(":active")) slider.value = value;
+    if (document.activeElement !== number && !slider.matches(":active")) number.value = value ?? "";
+  }
+  return value !== null;
+}
+
+function drawReview(sitting, section, screens) {
+  const { say } = sitting.plan;
+  const skipped = screens.filter((one) => one.skipped);
+  write(section.querySelector("h1"), skipped.length ? say.skipped : say.all_answered);
+  write(section.querySelector("p"), skipped.length ? say.skipped_text : say.touch_finish);
+  const list = section.querySelector("ul");
+  const ids = skipped.map((one) => one.id).join();
+  if (list.dataset.ids === ids) return;
+  list.dataset.ids = ids;
+  list.replaceChildren(...skipped.map((screen) => {
+    const source = sectionOf(screen.id);
+    if (screen.item) drawSubject(sitting, screen.item, source);
+    const [entry, button] = ["li", "button"].map((tag) => document.createElement(tag));
+    const heading = source.querySelector("h1");
+    Object.assign(button, { type: "button", className: "choice", value: screen.id });
+    button.lang = heading.closest("[lang]").lang;
+    button.append(...heading.cloneNode(true).childNodes);
+    for (const spoken of button.querySelectorAll("[data-say]")) delete spoken.dataset.say;
+    entry.append(button);
+    return entry;
+  }));
+}
+
+function drawProgress(sitting, screen, section, screens) {
+  const { say } = sitting.plan;
+  const place = screens.findIndex((one) => one.id === screen.id);
+  const weigh = (some) => some.reduce((total, one) => total + (one.weight ?? 1), 0);
+  byId("progress").value = place < 0 ? 1 : weigh(screens.slice(0, place)) / (weigh(screens) - 1 || 1);
+  byId("place").textContent = screen.item ? filled(screen.total ? say.question_of : say.question, screen) : "";
+  const heading = section.querySelector("[data-part]");
+  const { parts } = sitting.plan;
+  if (heading) write(heading, filled(say.part, { n: parts.indexOf(screen.part) + 1, total: parts.length }));
+}
+
+// Until there is an answer the buttons stay below the last one, so that all have been seen.
+export function drawMore() {
+  const last = [...document.querySelectorAll(".screen:not([hidden]) :is(.answers label, .own-words)")];
+  const cutOff = last.some((one) => one.getBoundingClientRect().bottom > innerHeight + 12);
+  byId("more").hidden = !cutOff || byId("moves").classList.contains("ready");
+}
+
+export function draw(sitting, screen, screens) {
+  const { say } = sitting.plan;
+  const section = sectionOf(screen.id);
+  for (const other of document.querySelectorAll(".screen:not([hidden])")) other.hidden = other !== section;
+  section.hidden = false;
+  let ready = true;
+  if (screen.prompt) ready = drawPrompt(sitting, screen, section, screens);
+  else if (screen.item) ready = drawItem(sitting, screen, section);
+  else if (screen.id === "review") drawReview(sitting, section, screens);
+  drawProgress(sitting, screen, section, screens);
+  byId("moves").hidden = !screens.some((one) => one.id === screen.id);
+  byId("moves").classList.toggle("ready", ready);
+  byId("back").hidden = screen.id === "welcome";
+  byId("skip").hidden = !screen.prompt && !screen.item;
+  write(byId("next").firstElementChild, { welcome: say.start, review: say.finish }[screen.id] ?? say.next);
+  drawMore();
+  return section;
+}
