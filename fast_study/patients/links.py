@@ -2,8 +2,6 @@
 
 import datetime
 import hashlib
-import ipaddress
-from contextlib import suppress
 from dataclasses import dataclass, field
 
 from django.db import transaction
@@ -13,6 +11,7 @@ from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
 from fast_study.accounts.models import User
+from fast_study.accounts.network import public_url
 from fast_study.audit.history import log, save_with_history
 from fast_study.participants.codes import mistake_in, new_code, tidy
 from fast_study.participants.models import Visit
@@ -34,7 +33,7 @@ class IssuedLink:
     code: str = field(repr=False)
 
     def typed_address(self, request: HttpRequest) -> str:
-        return request.build_absolute_uri(reverse("patients:enter"))
+        return public_url(request, reverse("patients:enter"))
 
     def address(self, request: HttpRequest) -> str:
         # Browsers never send what follows the #, so no server or proxy can log it.
@@ -80,21 +79,14 @@ def link_for(typed: str, address: str) -> Pass:
         raise Closed("wrong_code")
     Guess.objects.filter(at__lt=timezone.now() - GUESSES_COUNT_FOR).delete()
     # Written before it is counted, so that guesses sent all at once cannot pass the limit.
-    guess = Guess.objects.create(source=_source(address))
-    if Guess.objects.filter(source=guess.source).count() > MOST_GUESSES:
+    source = salted_hmac("patients.guess", address, algorithm="sha256").hexdigest()
+    guess = Guess.objects.create(source=source)
+    if Guess.objects.filter(source=source).count() > MOST_GUESSES:
         guess.delete()
         raise Closed("too_many")
     link = Pass.objects.filter(code_hash=_hashed(code)).first()
     if link is None:
         raise Closed("wrong_code")
     guess.delete()
-    log("link code entered", by=None, study_key=link.visit.study.key, detail=str(link.visit))
+    log("link_code_entered", by=None, study_key=link.visit.study.key, detail=str(link.visit))
     return link
-
-
-def _source(address: str) -> str:
-    with suppress(ValueError):
-        # One subscriber holds a whole /64 of IPv6 addresses.
-        six = ipaddress.IPv6Address(address)
-        address = str(six.ipv4_mapped or six.exploded[:19])
-    return salted_hmac("patients.guess", address, algorithm="sha256").hexdigest()

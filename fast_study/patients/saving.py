@@ -188,11 +188,14 @@ def _record(
     now, oldest = timezone.now(), TABLET_SENDS_FOR.total_seconds()
     began, ended = (now - datetime.timedelta(0, min(s, oldest)) for s in (sent.began, sent.ended))
     began = (part.response and part.response.started_at) or began
+    how = Administration(
+        given.mode, language, version, given.proxy, started_at=began, finished_at=max(began, ended)
+    )
     record_response(
         visit=visit,
         instrument=instrument.key,
         answers=answers,
-        how=Administration(given.mode, language, version, given.proxy, began, max(began, ended)),
+        how=how,
         by=Patient(visit.pk),
         revision=part.response.revision if part.response else 0,
         complete=finish,

@@ -103,5 +103,5 @@ def _add(
         note=checked_text(note, "note"),
         added_by=by,
     )
-    log("wording added", by=by, study_key=study.key, detail=str(added))
+    log("wording_added", by=by, study_key=study.key, detail=str(added))
     return added

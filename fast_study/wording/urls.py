@@ -1,5 +1,16 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from fast_study.wording import views
 
 app_name = "wording"
 
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("studies/<slug:key>/wording/", views.index, name="index"),
+    path("studies/<slug:key>/wording/template/", views.template, name="template"),
+    path(
+        "studies/<slug:key>/wording/artwork/<slug:instrument_key>/<slug:options>/",
+        views.artwork,
+        name="artwork",
+    ),
+    path("wordings/<int:pk>/", views.version, name="version"),
+]

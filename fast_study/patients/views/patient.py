@@ -1,18 +1,17 @@
 """What a patient reaches, with no account."""
 
-from axes.helpers import get_client_ip_address
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.crypto import salted_hmac
 from django.utils.translation import get_language_from_request
-from django.views.decorators.cache import never_cache
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_GET, require_POST
 from pydantic import ValidationError
 
+from fast_study.accounts.network import client_address
 from fast_study.patients.interface import interface_language, offered_languages, spelt_date
 from fast_study.patients.links import GUESSES_COUNT_FOR, link_for
 from fast_study.patients.models import Pass
@@ -39,7 +38,6 @@ from instruments.errors import InputError
 
 
 @login_not_required
-@never_cache
 @sensitive_post_parameters()
 def enter(request: HttpRequest) -> HttpResponse:
     """Where a link's code is typed, or taken from the address by the page's script."""
@@ -50,7 +48,7 @@ def enter(request: HttpRequest) -> HttpResponse:
         return render(request, "patients/enter.html", context)
     typed = request.POST.get("code", "")[:40]
     try:
-        link = link_for(typed, get_client_ip_address(request) or "")
+        link = link_for(typed, client_address(request))
     except Closed as closed:
         context |= {"typed": typed, "fault": context["say"][closed.phrase]}
         reply = render(request, "patients/enter.html", context)
@@ -64,7 +62,6 @@ def enter(request: HttpRequest) -> HttpResponse:
 
 
 @login_not_required
-@never_cache
 @require_GET
 def answer(request: HttpRequest) -> HttpResponse:
     given, tablet = pass_of(request), LOCK_COOKIE in request.COOKIES
@@ -104,7 +101,6 @@ def _closed(request: HttpRequest, closed: Closed, language: str) -> HttpResponse
 # The ticket in the body is the authority, and no other site can read one. It names its visit, so
 # answers that were left waiting can never be filed under the next patient.
 @csrf_exempt
-@never_cache
 @require_POST
 def save(request: HttpRequest) -> HttpResponse:
     try:

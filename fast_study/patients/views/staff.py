@@ -7,10 +7,10 @@ from django import forms
 from django.contrib import auth, messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from fast_study.accounts.models import SignedIn
+from fast_study.accounts.network import names_this_machine
 from fast_study.participants.models import Visit
 from fast_study.patients import links, passes
 from fast_study.patients.interface import offered_languages
@@ -57,7 +57,6 @@ def _visit(request: SignedIn, pk: int) -> Visit:
     return fetch(request, visits, Right.RECORD, pk=pk)
 
 
-@never_cache
 def hand_over(request: SignedIn, pk: int) -> HttpResponse:
     visit = _visit(request, pk)
     form = PassForm(request, visit)
@@ -77,7 +76,6 @@ def hand_over(request: SignedIn, pk: int) -> HttpResponse:
     return render(request, "patients/hand_over.html", context)
 
 
-@never_cache
 def link(request: SignedIn, pk: int) -> HttpResponse:
     visit = _visit(request, pk)
     form = PassForm(request, visit)
@@ -90,6 +88,7 @@ def link(request: SignedIn, pk: int) -> HttpResponse:
                 "code": issued.code,
                 "qr": square.svg_data_uri(scale=8, light="white"),
                 "address": issued.typed_address(request),
+                "unreachable": names_this_machine(issued.typed_address(request)),
             }
     if live := links.live_link(visit):
         context |= {"live": live, "days": passes.link_days(live)}

@@ -1,0 +1,142 @@
+"""The template that a study fills in with its wording, and reading it back."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from io import BytesIO
+
+from django.db import transaction
+from xlsxwriter import Workbook
+
+from fast_study.accounts.models import User
+from fast_study.studies.access import Right, require
+from fast_study.studies.models import Study
+from fast_study.wording.actions import store_wording
+from fast_study.wording.languages import checked_language
+from fast_study.wording.lines import lines_of, problems_in
+from fast_study.wording.models import WordingVersion
+from fast_study.wording.texts import wording_for
+from instruments.errors import InputError, Problem
+from instruments.instrument import Instrument
+
+WIDTHS = {"instrument": 13, "language": 10, "key": 26, "where": 34, "source": 50, "wording": 60}
+MOST_BYTES = 5_000_000
+MOST_ROWS = 20_000
+NEEDED = ("instrument", "language", "key", "wording")
+
+
+def template(study: Study, instruments: Iterable[Instrument], language: str) -> bytes:
+    """A workbook with a row for each line, holding the wording in force if there is one."""
+    rows = [tuple(WIDTHS)]
+    for instrument in instruments:
+        current = wording_for(study, instrument, language)
+        texts = current.texts if current.language == language else {}
+        translated = language != instrument.language
+        original = wording_for(study, instrument, instrument.language).texts if translated else {}
+        for line in lines_of(study.definition, instrument):
+            needed = line.topic or (translated and line.source)
+            place = line.place if needed else f"{line.place} (optional)"
+            source, text = original.get(line.key, line.source), texts.get(line.key, "")
+            rows.append((instrument.key, language, line.key, place, source, text))
+    book = Workbook(content := BytesIO(), {"in_memory": True})
+    sheet = book.add_worksheet("Wording")
+    # Formatted as text, or Excel would make a date of "1-2" as it is typed.
+    plain = {"text_wrap": True, "valign": "top", "num_format": "@"}
+    given, bold = book.add_format(plain), book.add_format({"bold": True})
+    to_fill = book.add_format(
+        plain | {"bg_color": "#FFF8E1", "border": 1, "border_color": "silver"}
+    )
+    for column, (header, width) in enumerate(WIDTHS.items()):
+        sheet.set_column(column, column, width)
+        style = to_fill if header == "wording" else given
+        for number, row in enumerate(rows):
+            sheet.write_string(number, column, row[column], style if number else bold)
+    sheet.freeze_panes(1, 0)
+    book.close()
+    return content.getvalue()
+
+
+@dataclass
+class Filled:
+    """One instrument in one language, and the place in the file of each of its lines."""
+
+    instrument: Instrument
+    language: str
+    texts: dict[str, str] = field(default_factory=dict)
+    places: dict[str, str] = field(default_factory=dict)
+
+
+def read_wording(study: Study, name: str, content: bytes) -> tuple[list[Filled], tuple[str, ...]]:
+    """The wordings that a file fills in, and anything that its reader had to assume."""
+    # The reader brings pandas, which a web process does not load until it must.
+    from analysis.files import read_table
+
+    table = read_table((name, content), WIDTHS) if len(content) <= MOST_BYTES else None
+    if table is None or len(table.rows) > MOST_ROWS:
+        limits = f"{MOST_BYTES // 10**6} MB and {MOST_ROWS:,} rows"
+        raise InputError(f"is too large. A wording file has up to {limits}.", place=name)
+    columns = {header: column for header in NEEDED if (column := table.column(header))}
+    problems = [
+        Problem(table.place(), f"has no column “{header}”. Start from the template.")
+        for header in NEEDED
+        if header not in columns
+    ] + [
+        Problem(table.place(column=one), "is there twice. Keep one.")
+        for one in table.columns
+        if any(one is not c and one.header.casefold() == h for h, c in columns.items())
+    ]
+    if problems:
+        raise InputError(problems)
+    shown = {header: column.shown() for header, column in columns.items()}
+    lines = {one.key: lines_of(study.definition, one) for one in study.definition.loaded}
+    found: dict[tuple[str, str], Filled] = {}
+    for row in range(len(table.rows)):
+        key, tag, line, text = (shown[header][row].strip() for header in NEEDED)
+        at = {header: table.place(row, column) for header, column in columns.items()}
+        if not line and not text:
+            continue
+        if (instrument := study.definition.instruments.get(key.lower())) is None:
+            known = ", ".join(study.definition.instruments)
+            problems.append(Problem(at["instrument"], f"must be one of: {known}."))
+            continue
+        try:
+            tag, line = checked_language(tag), line.lower().replace("−", "-")
+        except InputError as error:
+            problems.append(Problem(at["language"], error.problems[0].cause))
+            continue
+        filled = found.setdefault((instrument.key, tag), Filled(instrument, tag))
+        if all(line != known.key for known in lines[instrument.key]):
+            problems.append(Problem(at["key"], f"is not a line of {instrument.name}."))
+        elif filled.texts.setdefault(line, text) != text:
+            problems.append(Problem(at["key"], f"{line} has another wording further up."))
+        filled.places.setdefault(line, at["wording"])
+    wordings = [one for one in found.values() if any(one.texts.values())]
+    for one in wordings:
+        translated = one.language != one.instrument.language
+        for fault in problems_in(lines[one.instrument.key], one.texts, translated=translated):
+            absent = f"{table.place()}, {one.instrument.key}, missing row {fault.place}"
+            problems.append(Problem(one.places.get(fault.place, absent), fault.cause))
+    if problems or not wordings:
+        raise InputError(problems or [Problem(table.place(), "has nothing under “wording”.")])
+    return wordings, table.notices
+
+
+def upload_wording(
+    *, study: Study, name: str, content: bytes, by: User, note: str = ""
+) -> tuple[list[WordingVersion], tuple[str, ...]]:
+    """All of a file or none of it. Gives the versions that are new, and the reader's notices."""
+    require(by, Right.INVESTIGATE, study)
+    wordings, notices = read_wording(study, name, content)
+    with transaction.atomic():
+        before = set(study.wordings.values_list("pk", flat=True))
+        stored = [
+            store_wording(
+                study=study,
+                instrument=one.instrument,
+                language=one.language,
+                texts=one.texts,
+                by=by,
+                note=note,
+            )
+            for one in wordings
+        ]
+    return [version for version in stored if version.pk not in before], notices

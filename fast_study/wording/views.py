@@ -1,0 +1,166 @@
+"""The pages on which investigators load their study's wording and artwork."""
+
+from typing import Any
+
+from django import forms
+from django.conf.locale import LANG_INFO
+from django.contrib import messages
+from django.core.files.uploadedfile import UploadedFile
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_GET
+
+from fast_study.accounts.models import SignedIn
+from fast_study.audit.history import log
+from fast_study.studies.access import Right, fetch
+from fast_study.studies.models import Study
+from fast_study.web.forms import posted, refusals_shown_on
+from fast_study.web.pages import download, form_page
+from fast_study.wording import pictures, sheets
+from fast_study.wording.actions import store_artwork
+from fast_study.wording.languages import INTERFACE_LANGUAGES, checked_language, language_name
+from fast_study.wording.lines import lines_of
+from fast_study.wording.models import Artwork, WordingVersion
+from fast_study.wording.texts import in_force, languages_of
+from instruments.errors import InputError
+from instruments.instrument import Instrument
+
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+class TemplateForm(forms.Form):
+    def __init__(self, study: Study, data: Any = None) -> None:
+        super().__init__(data)
+        instruments = study.definition.loaded
+        usual = dict.fromkeys([*(one.language for one in instruments), *INTERFACE_LANGUAGES])
+        named = {tag for tag, facts in LANG_INFO.items() if "name" in facts} - set(usual)
+        tags = [*usual, *sorted(named, key=language_name)]
+        self.fields["language"] = forms.ChoiceField(choices=[(t, language_name(t)) for t in tags])
+        self.fields["instrument"] = forms.ChoiceField(
+            label="Questionnaire",
+            choices=[("", "All"), *((one.key, one.name) for one in instruments)],
+            required=False,
+        )
+
+
+class UploadForm(forms.Form):
+    file = forms.FileField(label="The filled-in template", help_text="Excel or CSV.")
+    note = forms.CharField(
+        label="Where it comes from (optional)",
+        help_text="Such as the edition or the licence.",
+        max_length=300,
+        required=False,
+    )
+
+
+class ArtworkForm(forms.Form):
+    language = forms.ChoiceField(help_text="Words in the picture must be in this language.")
+    picture = forms.FileField(help_text="PNG, JPEG or WebP.", required=False)
+    remove = forms.BooleanField(label="Go back to our drawing instead", required=False)
+
+    def __init__(self, request: SignedIn, languages: list[str]) -> None:
+        super().__init__(posted(request), request.FILES or None)
+        self.fields["language"].choices = [(t, language_name(t)) for t in languages]  # type: ignore[attr-defined]
+
+
+def index(request: SignedIn, key: str) -> HttpResponse:
+    study = fetch(request, Study, Right.INVESTIGATE, key=key)
+    form = UploadForm(posted(request), request.FILES or None)
+    if form.is_valid():
+        file, note = form.cleaned_data["file"], form.cleaned_data["note"]
+        with refusals_shown_on(form):
+            content = file.read(sheets.MOST_BYTES + 1)
+            added, notices = sheets.upload_wording(
+                study=study, name=file.name, content=content, by=request.user, note=note
+            )
+            said = f"Now in force: {'; '.join(map(str, added))}."
+            messages.success(request, said if added else "This is the wording already in force.")
+            for notice in notices:
+                messages.info(request, notice)
+            return redirect("wording:index", key)
+    rows = list(study.wordings.select_related("added_by"))
+    context = {
+        "title": "Wording and languages",
+        "form": form,
+        "template_form": TemplateForm(study),
+        "instruments": [_summary(one, rows) for one in study.definition.loaded],
+    }
+    return render(request, "wording/index.html", context)
+
+
+def _summary(instrument: Instrument, rows: list[WordingVersion]) -> dict[str, Any]:
+    found = in_force(rows, instrument)
+    tags = dict.fromkeys([instrument.language, *sorted(found)])
+    own = [row for row in rows if row.instrument == instrument.key]
+    return {
+        "instrument": instrument,
+        "languages": [(tag, language_name(tag), found.get(tag)) for tag in tags],
+        # An amendment changed the labels, so these translations no longer fit.
+        "lapsed": sorted({row.language_name for row in own if row.language not in found}),
+        "staircases": [k for k, one in instrument.options.items() if one.widget == "staircase"],
+    }
+
+
+@require_GET
+def template(request: SignedIn, key: str) -> HttpResponse:
+    study = fetch(request, Study, Right.INVESTIGATE, key=key)
+    try:
+        language = checked_language(request.GET.get("language", "en"))
+    except InputError:
+        raise Http404 from None
+    chosen = request.GET.get("instrument", "")
+    instruments = [one for one in study.definition.loaded if chosen in ("", one.key)]
+    if not instruments:
+        raise Http404
+    name = f"{key}-{chosen or 'wording'}-{language}.xlsx"
+    log("downloaded", by=request.user, study_key=key, detail=name)
+    return download(sheets.template(study, instruments, language), name, XLSX)
+
+
+def artwork(request: SignedIn, key: str, instrument_key: str, options: str) -> HttpResponse:
+    study = fetch(request, Study, Right.INVESTIGATE, key=key)
+    if (instrument := study.definition.instruments.get(instrument_key)) is None:
+        raise Http404
+    back = reverse("wording:index", args=[key])
+
+    def act(language: str, picture: UploadedFile | None, remove: bool) -> str:
+        if bool(picture) == remove:
+            raise InputError("Choose a picture, or tick the box below, not both.", place="picture")
+        stored = store_artwork(
+            study=study,
+            instrument=instrument,
+            language=language,
+            options=options,
+            picture=picture.read(pictures.MOST_BYTES + 1) if picture else None,
+            by=request.user,
+        )
+        return reverse("wording:version", args=[stored.pk]) if stored else back
+
+    return form_page(
+        request,
+        ArtworkForm(request, languages_of(study)[instrument_key]),
+        act,
+        title=f"Your own {instrument.name} artwork",
+        intro="Patients see the picture whole, with a button for each number under it.",
+        button="Save",
+        back=back,
+    )
+
+
+def version(request: SignedIn, pk: int) -> HttpResponse:
+    shown = fetch(request, WordingVersion, Right.INVESTIGATE, pk=pk)
+    study = shown.study
+    source = study.instrument_versions.get(key=shown.instrument, version=shown.instrument_version)
+    lines = {line.key: line for line in lines_of(study.definition, source.definition)}
+    # The database does not keep the order of a JSON object's keys.
+    keys = [key for key in dict.fromkeys([*lines, *shown.texts]) if key in shown.texts]
+    siblings = study.wordings.filter(instrument=shown.instrument, language=shown.language)
+    context = {
+        "title": f"{source.definition.name} in {shown.language_name}, wording {shown.number}",
+        "version": shown,
+        "lines": [(key, lines.get(key), shown.texts[key]) for key in keys],
+        "artwork": Artwork.objects.filter(pk__in=shown.artwork.values()),
+        "versions": siblings.only("number", "study").order_by("number"),
+    }
+    return render(request, "wording/version.html", context)
