@@ -83,7 +83,7 @@ def icc_average(scores: Floats) -> Estimate:
         return Estimate.missing("The scores disagree too much to give an average ICC.", single.n)
 
     def step_up(icc: float) -> float:
-        return k * icc / (1 + (k - 1) * icc)
+        return float(k * icc / (1 + (k - 1) * icc))
 
     average = replace(single, value=step_up(single.value), ci=None)
     if single.ci is None:

@@ -17,7 +17,7 @@ from instruments.study import Visit
 
 def add_flow(sample: Sample, results: Results) -> None:
     design, target, conduct = sample.design, sample.design.target, sample.dataset.conduct
-    paired = ~np.isnan(sample.pairs(target)).any(axis=1)
+    paired = ~np.isnan(sample.pairs(target).sum(axis=1))
 
     def count(chosen: Flags, ruled_out: str) -> int | None:
         return None if ruled_out else int((paired & chosen).sum())

@@ -88,7 +88,7 @@ def _lattice(places: Floats, counts: NDArray[np.intp]) -> int:
 
 def _steps(values: Floats, count: int) -> NDArray[np.intp]:
     places = (values - values.min()) / (np.ptp(values) or 1.0)
-    return np.minimum((places * count).astype(np.intp), count - 1)
+    return np.asarray(np.minimum(places * count, count - 1), dtype=np.intp)
 
 
 def _listed(values: Floats) -> list[float]:
