@@ -65,6 +65,10 @@ def html_page(document: Document) -> str:
     )
 
 
+def _lines(text: str) -> str:
+    return escape(text).replace("\n", "<br/>")
+
+
 def _id(kind: str, key: str) -> str:
     return escape(f"{kind}-" + re.sub(r"\s", "_", key))
 
@@ -75,7 +79,7 @@ class _Writer:
     figure_url: Callable[[Figure], str] | None
 
     def text(self, text: str) -> str:
-        return escape(self.document.resolve(text)).replace("\n", "<br>")
+        return _lines(self.document.resolve(text))
 
     def contents(self, level: int) -> str:
         def entries(blocks: Sequence[Block]) -> str:
@@ -175,18 +179,18 @@ def _head(table: Table) -> str:
     def heading(label: str, align: str, more: str = "") -> str:
         if not label:
             return f"<td{more}></td>"
-        return f'<th scope="col" class="doc-{align}"{more}>{escape(label)}</th>'
+        return f'<th scope="col" class="doc-{align}"{more}>{_lines(label)}</th>'
 
     if not any(column.group for column in table.columns):
-        return f"<tr>{''.join(heading(c.label, c.align) for c in table.columns)}</tr>"
+        return f"<tr>{''.join(heading(c.heading, c.align) for c in table.columns)}</tr>"
     upper = lower = ""
     for group, members in groupby(table.columns, lambda column: column.group):
         columns = list(members)
         if group:
             upper += heading(group, "span", f' colspan="{len(columns)}"')
-            lower += "".join(heading(c.label, c.align) for c in columns)
+            lower += "".join(heading(c.heading, c.align) for c in columns)
         else:
-            upper += "".join(heading(c.label, c.align, ' rowspan="2"') for c in columns)
+            upper += "".join(heading(c.heading, c.align, ' rowspan="2"') for c in columns)
     return f"<tr>{upper}</tr><tr>{lower}</tr>"
 
 
@@ -194,7 +198,7 @@ def _cell(table: Table, place: int, cell: Cell) -> str:
     classes = f"doc-{table.columns[place].align}"
     classes += f" doc-{cell.tone}" * (cell.tone != "plain") + " doc-strong" * cell.strong
     classes += " doc-figures" * (cell.value is not None) + " doc-indent" * cell.indent
-    content = escape(cell.text).replace("\n", "<br>")
+    content = _lines(cell.text)
     if cell.note:
         content += f"<sup>{table.letters[cell.note]}</sup>"
     if place == 0 and cell.text:

@@ -66,6 +66,11 @@ class Column:
     # Neighbouring columns of one group share a heading above their own.
     group: str = ""
 
+    @property
+    def heading(self) -> str:
+        """The label, with a short bracket such as "(95% CI)" kept on one line."""
+        return re.sub(r"\([^()]{1,12}\)", lambda found: found[0].replace(" ", "\xa0"), self.label)
+
 
 @dataclass(frozen=True)
 class RowGroup:

@@ -17,6 +17,8 @@ FULL_WIDTH = 482.0
 MOVE, LINE, CURVE, CLOSE = range(4)
 # How far along its tangents a Bézier curve's handles lie when it draws a quarter circle.
 _ARC = 0.5523
+# A smaller circle looks the same as a diamond, which takes a third of the space in a file.
+_SPECK = 0.8
 
 
 @dataclass(frozen=True)
@@ -100,6 +102,10 @@ class Picture:
         points: list[float] = []
         operators: list[int] = []
         for x, y, r in circles:
+            if r < _SPECK:
+                points += [x + r, y, x, y + r, x - r, y, x, y - r]
+                operators += [MOVE, LINE, LINE, LINE, CLOSE]
+                continue
             k = r * _ARC
             points += [x + r, y, x + r, y + k, x + k, y + r, x, y + r]
             points += [x - k, y + r, x - r, y + k, x - r, y, x - r, y - k, x - k, y - r, x, y - r]

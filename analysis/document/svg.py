@@ -7,7 +7,7 @@ from reportlab.graphics.shapes import Path
 
 from analysis.document.colours import TONES, WHITE
 from analysis.document.model import SYNTHETIC, Document, Figure
-from analysis.document.picture import Label, Picture
+from analysis.document.picture import FULL_WIDTH, Label, Picture
 
 _FONTS = "'Noto Sans', Arial, Helvetica, sans-serif"
 _COMMANDS = (("M", 1), ("L", 1), ("C", 3), ("Z", 0))
@@ -20,7 +20,8 @@ def escape(text: str) -> str:
 
 def inline_svg(picture: Picture, alt: str) -> str:
     """An `<svg>` element for a page, which `document.css` scales to its container."""
-    attributes = f'class="doc-picture" role="img" aria-label="{escape(alt)}"'
+    narrow = " doc-narrow" if picture.width < 0.7 * FULL_WIDTH else ""
+    attributes = f'class="doc-picture{narrow}" role="img" aria-label="{escape(alt)}"'
     return _svg(picture, attributes, "", picture.height)
 
 

@@ -55,12 +55,14 @@ def _mark(book: _Book, sheet: Any, document: Document) -> None:
 
 
 def _number_format(shown: str, value: float) -> str:
-    """The decimals that the document shows."""
+    """The decimals that the document shows, and the name of a statistic, as in "U = 12"."""
+    name, equals, shown = shown.rpartition(" = ")
+    prefix = f'"{name}{equals}"' if name and '"' not in name else ""
     found = re.search(r"\d(?:\.(\d+))?(%?)(?![\d,])", shown)
     digits = len(found[1] or "") if found else 2
     if not digits and not (found and found[2]) and value != int(value):
         digits = 1
-    return "#,##0" + ("." + "0" * digits) * bool(digits) + (found[2] if found else "")
+    return prefix + "#,##0" + ("." + "0" * digits) * bool(digits) + (found[2] if found else "")
 
 
 def _sheet(book: _Book, name: str, table: Table, document: Document) -> None:
@@ -78,9 +80,10 @@ def _sheet(book: _Book, name: str, table: Table, document: Document) -> None:
         cells = {at: row[i] for at, row in rows.items()}
         parts = list(dict.fromkeys(part for cell in cells.values() for part, _ in cell.parts))
         label = f"{column.group}: {column.label}" if column.group else column.label
+        label = label.replace("\n", " ")
         if parts:
             # "Mean (SD)" becomes the columns "Mean" and "SD".
-            label = re.sub(r"\s\([^()]*\)$", "", label)
+            label = re.sub(r"\s\([^()=]*\)$", "", label)
         only_parts = parts and all(cell.value is None for cell in cells.values())
         for part in parts if only_parts else ["", *parts]:
             heading = f"{label}, {part}" if part else label

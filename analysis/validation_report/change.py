@@ -40,22 +40,26 @@ def _responsiveness(f: Findings) -> Iterator[Block | str]:
         yield reason
         return
     mean, srm, rho, auc = (f"{k}/{f.target}" for k in ("mean_change", "srm", "anchor_rho", "auc"))
-    text = f.has(mean) * (
-        f"{f.subject} changed by a mean of {f.value(mean)} points between the two visits"
-        + f", a standardised response mean of {f.value(srm)}" * f.has(srm)
-        + f" ({ref('change')}). "
-    )
-    text += f.has(rho) * (
-        f"The correlation of that change with {f.anchor_name(f.target)} was {f.band(rho)} "
-        f"({f.rho(rho, ci=True)}). "
-    )
-    text += f.has(auc) * (
-        f"For telling those who improved ({f.group(f.target, 'improved')}) from the rest, the "
-        f"area under the ROC curve (AUC) was {f.value(auc)}."
-    )
+    said = []
+    if f.has(mean):
+        size = f", a standardised response mean of {f.value(srm)}" if f.has(srm) else ""
+        said.append(
+            f"{f.subject} changed by a mean of {f.value(mean)} points between the two "
+            f"visits{size} ({ref('change')})."
+        )
+    if f.has(rho):
+        said.append(
+            f"The correlation of that change with {f.anchor_name(f.target)} was {f.band(rho)} "
+            f"({f.rho(rho, ci=True)})."
+        )
+    if f.has(auc):
+        said.append(
+            f"For telling those who improved ({f.group(f.target, 'improved')}) from the rest, the "
+            f"area under the ROC curve (AUC) was {f.value(auc)}."
+        )
     if not f.plan.anchor_for(f.target):
-        text += "With no anchor, these figures describe change but do not show responsiveness."
-    yield text.strip() + f.thin(rho if f.has(rho) else mean)
+        said.append("With no anchor, these figures describe change but do not show responsiveness.")
+    yield " ".join(said) + f.thin(rho if f.has(rho) else mean)
     names = {"mean_change": "Mean change", "effect_size": "Effect size", "srm": "SRM"}
     rows: Rows = [
         [f.heading(s), f.n(f"mean_change/{s}"), *(f.cell(f"{kind}/{s}") for kind in names)]
@@ -181,7 +185,8 @@ def _important_change(f: Findings) -> Iterator[Block | str]:
     if size is None:
         text = (
             f"No anchor-based minimal important change (MIC) can be given for {f.subject}. "
-            f"{f.reason(mic)} Half an SD describes the spread of scores, not what matters."
+            f"{f.reason(mic)} Half an SD reflects the spread of scores, not what participants "
+            "find important."
         )
     else:
         text = (

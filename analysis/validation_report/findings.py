@@ -137,8 +137,9 @@ class Findings:
     def group(self, scale_id: str, name: str) -> str:
         """The anchor and its answers: "GROC −3 to +3"."""
         answers = self.answers(scale_id, name)
-        rated = " rated" * answers.startswith("“")
-        return answers and f"{self.anchor_name(scale_id)}{rated} {answers}"
+        anchor = self.anchor_name(scale_id)
+        rated = "" if anchor.isupper() and not answers.startswith("“") else " rated"
+        return answers and f"{anchor}{rated} {answers}"
 
     def answers(self, scale_id: str, name: str) -> str:
         """The anchor's answers that make a group such as `stable`."""

@@ -89,14 +89,23 @@ def _measures(f: Findings) -> Table:
         instrument, scale = f.study.scales[key]
         items = len(f.design.items(key))
         needed = Cell("All subscales") if scale.scales else count_cell(scale.needed)
-        method = (
-            "The answer"
-            if items == 1 and scale.method in ("mean", "sum")
-            else _SCORING[scale.method]
+        method = _SCORING[scale.method]
+        if scale.method == "sum" and scale.needed == items:
+            method = "Sum"
+        if scale.method in ("mean", "sum") and items == 1:
+            method = "The answer"
+        rows.append(
+            [
+                f.heading(key),
+                role,
+                instrument.version,
+                count_cell(items),
+                needed,
+                method,
+                f.range_of(key),
+                scale.higher_is.capitalize(),
+            ]
         )
-        method = "Sum" if method == _SCORING["sum"] and scale.needed == items else method
-        row = [f.heading(key), role, instrument.version, count_cell(items), needed, method]
-        rows.append([*row, f.range_of(key), scale.higher_is.capitalize()])
     columns = [
         SCALE,
         Column("Role", "left"),
@@ -151,15 +160,17 @@ def _statistics(f: Findings, cite: References) -> Iterator[Block]:
         f"{f.extra('cosmin', 'fewest')} participants was rated indeterminate.",
         lead="General.",
     )
-    if applies("groups") or applies("lost"):
-        text = applies("groups") * (
+    text = ""
+    if applies("groups"):
+        text += (
             f"{f.subject} {f.at(f.first)} was compared between two groups by the Mann-Whitney test "
             "(normal approximation, no continuity correction) and between more by the "
             "Kruskal-Wallis test, both corrected for ties, and with a numeric characteristic by "
             "Spearman’s ρ. "
-        ) + applies("lost") * (
-            "Those lost were compared with those kept by the Mann-Whitney or Pearson’s χ² test."
         )
+    if applies("lost"):
+        text += "Those lost were compared with those kept by the Mann-Whitney or Pearson’s χ² test."
+    if text:
         yield Paragraph(text.strip(), lead="Groups.")
     text = ""
     if f.extra("panel"):
@@ -211,10 +222,12 @@ def _reliability(f: Findings, cite: References, alpha: bool, retest: bool) -> st
             "a two-way random-effects model for the absolute agreement of single measures: "
             f"ICC(A,1) of McGraw and Wong{cite('mcgraw')}, or ICC(2,1) of Shrout and "
             f"Fleiss{cite('shrout')}, with McGraw and Wong’s interval. The average measure "
-            "follows by the Spearman-Brown formula. "
-            + "Visits outside the window were kept, except in one sensitivity analysis. "
-            * bool(f.last.window)
-            + "The SEM is the root of the within-person mean square of a one-way analysis of "
+            "follows by the Spearman-Brown formula."
+        )
+        if f.last.window:
+            said.append("Visits outside the window were kept, except in one sensitivity analysis.")
+        said.append(
+            "The SEM is the root of the within-person mean square of a one-way analysis of "
             "variance, so it includes any systematic shift; its interval, and the MDC’s, come from "
             f"the χ² distribution. Limits of agreement follow Bland and Altman{cite('bland')}."
         )

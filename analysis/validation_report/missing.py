@@ -8,6 +8,8 @@ from analysis.validation_report import parts
 from analysis.validation_report.findings import Findings
 from analysis.validation_report.parts import SCALE, N, P, Rows
 
+_FEWEST_COMPARED = 5
+
 
 def completion(f: Findings) -> Iterator[Block | str]:
     visits = [visit for visit in f.study.visits if f.extra("completion", visit.key, "attended")]
@@ -113,7 +115,9 @@ def attrition(f: Findings) -> Iterator[Block | str]:
     if not counts or not counts["kept"] + counts["lost"]:
         return
     kept, lost = counts["kept"], counts["lost"]
-    waiting = f" For {counts['pending']:,} that visit is still to come." * bool(counts["pending"])
+    waiting = ""
+    if pending := counts["pending"]:
+        waiting = f" That visit is still to come for {pending:,}, counted here as lost."
     if not (lost and kept):
         nobody = f"Nobody has answered both {f.at(f.first)} and {f.at(f.last)}.{waiting}"
         yield nobody if lost else "Nobody was lost between the two visits."
@@ -136,10 +140,12 @@ def attrition(f: Findings) -> Iterator[Block | str]:
         f"Of those seen {f.at(f.first)}, {lost:,} ({percent(lost / (lost + kept))}) gave no answers"
     )
     text += f" {f.at(f.last)}.{waiting}"
-    if any(map(f.has, labels)):
-        none = "No difference between the lost and the kept was significant, which does not show "
+    if min(lost, kept) < _FEWEST_COMPARED:
+        text += f" With so few {'lost' if lost < kept else 'kept'}, the tests below say little."
+    elif any(map(f.has, labels)):
+        none = "Those lost did not differ significantly from those kept, which does not show "
         none += "that they are alike"
-        text += " " + parts.differences(f, labels, "The lost differed from the kept in", none)
+        text += " " + parts.differences(f, labels, "Those lost differed from those kept in", none)
     yield text
     columns = [Column(f"{side}\n(n\xa0=\xa0{n:,})") for side, n in (("Kept", kept), ("Lost", lost))]
     note = (

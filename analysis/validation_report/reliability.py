@@ -146,12 +146,6 @@ def _sensitivity(f: Findings, scales: list[str], kinds: dict[str, str]) -> Itera
         )
 
 
-def drifted(f: Findings) -> bool:
-    """Whether the scores of those who count as stable moved, on average."""
-    p = f[f"bias/{f.target}"].p
-    return p is not None and p < bands.SIGNIFICANCE
-
-
 def _error(f: Findings) -> Iterator[Block | str]:
     if reason := parts.why_not(f, [f"{k}/{s}" for s in f.scales for k in ("sem", "bias")]):
         yield reason
@@ -159,19 +153,18 @@ def _error(f: Findings) -> Iterator[Block | str]:
     scales = [scale for scale in f.scales if f.applies(f"sem/{scale}")]
     sem, mdc, bias = (f"{kind}/{f.target}" for kind in ("sem", "mdc95", "bias"))
     if f.has(sem):
-        yield (
-            (
-                f"The standard error of measurement (SEM) of {f.subject} was {f.value(sem)} points. "
-                f"One person’s score must change by more than {f.value(mdc)} points, the minimal "
-                f"detectable change (MDC95), to exceed that error with 95% confidence ({ref('error')})."
-            )
-            + f.thin(sem)
-            + drifted(f)
-            * (
-                f" The stable group’s scores shifted on average (mean change {f.inline(bias)}), and "
-                "that shift counts as error in the ICC, SEM and MDC."
-            )
+        text = (
+            f"The standard error of measurement (SEM) of {f.subject} was {f.value(sem)} points. "
+            f"One person’s score must change by more than {f.value(mdc)} points, the minimal "
+            "detectable change (MDC95), to exceed that error with 95% confidence "
+            f"({ref('error')}).{f.thin(sem)}"
         )
+        if (p := f[bias].p) is not None and p < bands.SIGNIFICANCE:
+            text += (
+                f" The stable group’s scores shifted on average (mean change {f.inline(bias)}), "
+                "and that shift counts as error in the ICC, SEM and MDC."
+            )
+        yield text
     names = {"sem": "SEM", "mdc90": "MDC90", "mdc95": "MDC95"}
     rows: Rows = []
     for s in scales:

@@ -35,8 +35,8 @@ def build(study: Study, results: Results, provenance: Provenance) -> Document:
         # A panel and a pilot come before the first participant.
         waiting = "Scores, validity against other measures, reliability and change cannot be "
         waiting += "estimated, because there are no participants."
-        results_so_far = [waiting, *[validity.content(f)] * bool(f.extra("panel"))]
-        measured = [section("results", "Results", results_so_far), reliability.raters(f)]
+        panel = validity.content(f) if f.extra("panel") else ""
+        measured = [section("results", "Results", [waiting, panel]), reliability.raters(f)]
     sections = [
         participants.participants(f),
         *measured,

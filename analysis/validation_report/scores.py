@@ -59,8 +59,8 @@ def _distributions(f: Findings) -> Iterator[Block | str]:
     for visit, scale, where in given(f):
         cells = [f.cell(f"{name}/{where}", ci=False) for name in ("sd", "q1", "median", "q3")]
         mean = f"mean/{where}"
-        row = [f.heading(scale), f.range_of(scale), f.n(mean), f.cell(mean), *cells]
-        groups.setdefault(visit, []).append([c if isinstance(c, Cell) else Cell(c) for c in row])
+        row = [f.heading(scale), Cell(f.range_of(scale)), f.n(mean), f.cell(mean), *cells]
+        groups.setdefault(visit, []).append(row)
     columns = [
         SCALE,
         *map(Column, ("Possible range", "n", "Mean (95% CI)", "SD", "Q1", "Median", "Q3")),
@@ -120,14 +120,15 @@ def end_effects(f: Findings, scale: str) -> list[str]:
 def _ends(f: Findings) -> Iterator[Block | str]:
     limit = percent(bands.END_EFFECT_SHARE)
     found = [f"{f.name(s)} had {listed(ends)}." for s in f.scales if (ends := end_effects(f, s))]
+    thin = f.thin(f"floor/{f.target}/{f.design.first_visit(f.target)}")
     if not found:
         which = "No scale had" if len(f.scales) > 1 else f"{f.subject} never had"
         ends_of = "at its lowest or highest score"
-        yield f"{which} more than {limit} of participants {ends_of} ({ref('ends')})."
+        yield f"{which} more than {limit} of participants {ends_of} ({ref('ends')}).{thin}"
     else:
         measured = any(f.has(f"floor/{f.target}/{visit.key}") for visit in f.study.visits)
         clear = f"{f.subject} had no floor or ceiling effect. "
-        yield clear * (measured and not end_effects(f, f.target)) + " ".join(found)
+        yield clear * (measured and not end_effects(f, f.target)) + " ".join(found) + thin
     groups: dict[str, Rows] = {}
     for visit, scale, where in given(f):
         row = [f.heading(scale), f.n(f"floor/{where}")]

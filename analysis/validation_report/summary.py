@@ -83,6 +83,22 @@ def _findings(f: Findings) -> Iterator[str]:
         )
     if sound(mic := change.principal(f, f.target)) and f[mic].details.get("trustworthy"):
         yield f"The minimal important change was estimated at {f.value(mic)} points."
+    if elements := f.extra("panel", "elements"):
+        aspects = validity.ASPECTS
+        weak = sum(
+            any(f.band(f"icvi/{key}/{aspect}") in ("revise", "drop") for aspect in aspects)
+            for key in elements
+        )
+        if weak:
+            whole = counted(len(elements), "element")
+            yield f"The expert panel’s ratings call for revising or dropping {weak} of {whole}."
+    shares = [key for key in f.estimates if key.startswith("preference/") and sound(key)]
+    if shares:
+        most = max(f[key].value or 0 for key in shares)
+        first = [key for key in shares if f[key].value == most]
+        names = listed(f"“{f[key].details['label']}”" for key in first)
+        share = f.value(first[0]) + " each" * (len(first) > 1)
+        yield f"Asked for a preference, participants most often chose {names} ({share})."
 
 
 def _rating(f: Findings, name: str, keys: Sequence[str]) -> Cell:
@@ -140,10 +156,10 @@ def _table(f: Findings) -> Table:
     ends = {f"{end}/{target}/{visit.key}": f"{end.capitalize()} effect" for end in _ENDS}
     add("Interpretability", {change.principal(f, target): "MIC, points"} | ends, "")
     columns = [Column("Property", "left"), Column("Statistic", "left"), N]
-    columns += [Column("Estimate (95% CI)"), Column("Band", "left")]
+    columns += [Column("Estimate (95% CI)"), Column("Protocol’s band", "left")]
     columns.append(Column(f"COSMIN {f.extra('cosmin', 'year')}", "left"))
     shown = " ".join(row[1].text for row in rows if isinstance(row, list))
-    key = "; ".join(f"{term}, {words}" for term, words in _TERMS.items() if term in shown)
+    key = "; ".join(f"{term},\xa0{words}" for term, words in _TERMS.items() if term in shown)
     note = f"Figures from a single visit are those {f.at(visit)}." * (len(f.study.visits) > 1)
     note = f"{note} {f'{key}.' * bool(key)}".strip()
     return Table(

@@ -11,6 +11,7 @@ from analysis.validation_report.findings import Findings
 from analysis.validation_report.parts import BAND, SCALE, N, P, Rows, section
 
 ASPECTS = ("relevance", "clarity")
+_MOST_NAMED = 6
 
 
 def validity(f: Findings) -> Section:
@@ -39,13 +40,17 @@ def _content(f: Findings) -> Iterator[Block | str]:
     if rated:
         means = listed(f"{f.value(f'scvi_ave/{aspect}')} for {aspect}" for aspect in rated)
         text += f" The mean content validity index (S-CVI/Ave) was {means} ({ref('cvi')})."
-    for verdict in ("revise", "drop"):
+    advice = []
+    for verdict, doing in (("revise", "revising"), ("drop", "dropping")):
         flagged = [
             f"“{name}” ({listed(aspects)})"
             for key, name in names.items()
             if (aspects := [a for a in rated if f.band(f"icvi/{key}/{a}") == verdict])
         ]
-        text += f" By the protocol’s rule, {verdict} {listed(flagged)}." * bool(flagged)
+        if flagged:
+            advice.append(f"{doing} {listed(flagged)}")
+    if advice:
+        text += f" The ratings call for {', and for '.join(advice)}."
     yield text
     groups: dict[str, Rows] = {}
     for aspect in rated:
@@ -110,7 +115,12 @@ def _criterion(f: Findings) -> Iterator[Block | str]:
     by_band: dict[str, list[str]] = {band.verdict: [] for band in bands.CRITERION.bands}
     for scale, key in correlations(f, visit.key).items():
         by_band[f.band(key)].append(f"{f.name(scale)} ({f.rho(key)})")
-    if found := [f"{band} with {listed(names)}" for band, names in by_band.items() if names]:
+    found = [
+        f"{band} with {listed(names) if len(names) <= _MOST_NAMED else f'{len(names)} comparators'}"
+        for band, names in by_band.items()
+        if names
+    ]
+    if found:
         text = f"{f.at(visit)}, the correlation of {f.subject} was {', and '.join(found)}"
         largest = max(correlations(f, visit.key).values(), key=lambda key: f[key].n)
         yield sentence(f"{text} ({ref('criterion')})") + f.thin(largest)
@@ -148,10 +158,14 @@ def _criterion(f: Findings) -> Iterator[Block | str]:
 
 
 def _structure(f: Findings) -> Iterator[Block | str]:
-    if reason := parts.why_not(f, [f"cfi/{scale}" for scale in f.scales]):
-        yield reason
-        return
     own = f"cfi/{f.target}"
+    if reason := parts.why_not(f, [f"cfi/{scale}" for scale in f.scales]):
+        if f.applies(own) or not any(f.applies(f"cfi/{scale}") for scale in f.scales):
+            yield reason
+        else:
+            others = reason.removeprefix("Not estimable. ")
+            yield f"{f.subject} could not be tested. {f.reason(own)} Nor could the rest. {others}"
+        return
     if f.has(own):
         fit = listed(f"{k.upper()} {f.value(f'{k}/{f.target}')}" for k in ("cfi", "rmsea", "srmr"))
         yield f"A one-factor model of {f.subject} gave {fit} ({ref('structure')})."

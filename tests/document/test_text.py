@@ -86,7 +86,8 @@ def test_any_data_is_drawn_inside_the_picture(points):
 def test_a_crowd_of_points_is_merged():
     x, y = [i % 173 for i in range(20_000)], [i % 211 for i in range(20_000)]
     picture = chart(Plot(Axis(), Axis(), [Points(x, y)]))
-    assert sum(len(path.operators) for path in picture.drawing.contents) < 4000
+    # At most 900 circles of six segments each, and the axes.
+    assert sum(len(path.operators) for path in picture.drawing.contents) < 900 * 6 + 100
 
 
 def test_dates_are_ticked_by_day_or_by_month():

@@ -12,7 +12,7 @@ from analysis.document.fonts import text_width
 from analysis.document.picture import Picture, Point, box
 
 Extent = tuple[Sequence[float], Sequence[float]]
-_MOST_POINTS = 600
+_MOST_POINTS = 900
 # A square, a triangle, a diamond and a triangle on its point, each with a unit circle's area.
 _MARKERS = (
     box(-0.89, -0.89, 0.89, 0.89),
@@ -79,7 +79,8 @@ class Points(Mark):
             if len(crowd) <= _MOST_POINTS:
                 break
             cell = max(cell * 1.25, 3)
-        largest = 4.2 if len(crowd) < 200 else max(cell * 0.62, 3.2)
+        room = (area.right - area.left) * (area.top - area.bottom) / max(len(crowd), 1)
+        largest = min(max(0.5 * math.sqrt(room), 1.8), 4.2) if len(crowd) > 150 else 4.2
         unit = min(1.6, largest / math.sqrt(max(crowd.values(), default=1) or 1))
         sized = [
             (x, y, 3 if self.solid else max(unit * math.sqrt(count), 0.4))

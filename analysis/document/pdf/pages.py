@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import fields, is_dataclass, replace
 from io import BytesIO
 
+from reportlab import rl_config
 from reportlab.lib.pagesizes import A4
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageBreak, PageTemplate
@@ -15,6 +16,9 @@ from analysis.document.pdf.blocks import BODY, HEADINGS, Heading, Plate, flowabl
 from analysis.document.pdf.tables import Grid
 from analysis.document.pdf.text import Style, Text
 from analysis.document.picture import FULL_WIDTH, Picture
+
+# Streams stay binary: as text they take a quarter more space.
+rl_config.useA85 = 0
 
 _LEFT, _BOTTOM = (A4[0] - FULL_WIDTH) / 2, 56
 _RIGHT, _HEIGHT = _LEFT + FULL_WIDTH, A4[1] - _BOTTOM - 60

@@ -1,6 +1,5 @@
 """Tables that are never clipped: text wraps, type shrinks, and columns and rows carry over."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, groupby
@@ -21,8 +20,8 @@ _LONGEST_WORD = 110
 # A first column narrower than this wraps names to a word a line.
 _NAMES = 84
 _MOST_HEADING_LINES = 12
-# A table up to this tall moves whole to the next page.
-_KEPT_WHOLE = 300
+# A table up to the first height moves whole to the next page; up to the second, its groups do.
+_KEPT_WHOLE, _GROUPS_KEPT = 200, 320
 # Spare width goes to the columns up to this much each, so that the eye can follow a row.
 _MOST_STRETCH = 70
 # Extra space where a left-aligned column follows a right-aligned one.
@@ -46,6 +45,8 @@ class _Row:
     entries: Sequence[_Entry]
     size: float
     kind: str = "body"
+    # It belongs to the row above, so a page should not start with it.
+    follows: bool = False
 
     @property
     def height(self) -> float:
@@ -77,7 +78,7 @@ def _needs(table: Table, size: float) -> tuple[list[float], list[float]]:
         ]
         heading = text_width(column.label, size, True)
         sharing = sum(other.group == column.group for other in table.columns)
-        words.append(longest_word(_heading(column.label), size, True))
+        words.append(longest_word(column.heading, size, True))
         words.append(longest_word(column.group, size, True) / sharing)
         words.append(max(heading, text_width(column.group, size, True) / sharing) / 5)
         words.append(min(max(whole, default=0), _NAMES if i == 0 else 44))
@@ -90,11 +91,6 @@ def _needs(table: Table, size: float) -> tuple[list[float], list[float]]:
 
 def _gutter(table: Table, i: int) -> float:
     return _GUTTER * (i > 0 and (table.columns[i - 1].align, table.columns[i].align) == _FACING)
-
-
-def _heading(label: str) -> str:
-    """A short bracket, such as "(95% CI)", stays on one line."""
-    return re.sub(r"\([^()]{1,12}\)", lambda found: found[0].replace(" ", "\xa0"), label)
 
 
 def _widths(least: list[float], liked: list[float], room: float) -> list[float]:
@@ -161,7 +157,7 @@ def _rows(
 
     def row(cells: Sequence[Cell], kind: str = "body") -> _Row:
         entries = [entry(cells[i], k, k + 1, table.columns[i].align) for k, i in enumerate(part)]
-        return _Row(entries, size, kind)
+        return _Row(entries, size, kind, follows=cells[0].indent)
 
     spans = []
     for group, members in groupby(range(len(part)), lambda k: table.columns[part[k]].group):
@@ -169,9 +165,7 @@ def _rows(
         if group:
             spans.append(entry(Cell(group, strong=True), places[0], places[-1] + 1, "center"))
     head = [_Row(spans, size, "spans")] if spans else []
-    head.append(
-        row([Cell(_heading(column.label), strong=True) for column in table.columns], "head")
-    )
+    head.append(row([Cell(column.heading, strong=True) for column in table.columns], "head"))
     body: list[_Row] = []
     for cells in table.body:
         if isinstance(cells, RowGroup):
@@ -217,8 +211,13 @@ class Grid(Flowable):  # type: ignore[misc]
         # A few rows stand on either side of the break, and a heading stays with its rows.
         few = 3 if all(row.height < 50 for row in self.body) else 1
         count = min(count, len(self.body) - few)
-        starts = [i for i in range(max(count - 4, few), count + 1) if self.body[i].kind == "group"]
-        count = starts[-1] if starts else count
+        groups_kept = self.height <= _GROUPS_KEPT
+        reach = range(few if groups_kept else max(count - 6, few), count + 1)
+        breaks = [i for i in reach if self.body[i].kind == "group"]
+        if not breaks and not groups_kept:
+            loose = [i for i in reach if self.body[i - 1].kind != "group" or few == 1]
+            breaks = [i for i in loose if not self.body[i].follows] or loose
+        count = breaks[-1] if breaks else 0
         if count < few:
             return []
         rest = self.body[count:]
