@@ -9,7 +9,7 @@ from reportlab.lib.colors import HexColor
 from reportlab.pdfgen.canvas import Canvas
 
 from analysis.document.colours import INK
-from analysis.document.fonts import Anchor, draw_text
+from analysis.document.fonts import Anchor, draw_text, font_name
 
 Point = tuple[float, float]
 # The width of an A4 page's text.
@@ -38,7 +38,7 @@ class Label:
 class Picture:
     def __init__(self, width: float, height: float) -> None:
         self.width, self.height = width, height
-        self.drawing = Drawing(width, height)
+        self.drawing = Drawing(width, height, initialFontName=font_name())
         self.labels: list[Label] = []
 
     def _add(

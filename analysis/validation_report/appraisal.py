@@ -21,7 +21,7 @@ def appraisal(f: Findings) -> Section:
         section("hypotheses", "Hypotheses and the analysis plan", _hypotheses(f)),
         section("cosmin", f"COSMIN ratings ({f.extra('cosmin', 'year')} criteria)", _cosmin(f)),
     ]
-    return section("appraisal", "Appraisal", inside)
+    return section("appraisal", "Appraisal", inside if f.extra("flow", "enrolled") else inside[:1])
 
 
 def judged(word: str, note: str = "") -> Cell:
@@ -83,7 +83,9 @@ def _hypotheses(f: Findings) -> Iterator[Block | str]:
     groups: dict[str, Rows] = {}
     for one in stated or ():
         key, needs = one["estimate"], parts.bounds(one["at_least"], one["at_most"])
-        row = [Cell(one["label"]), Cell(needs), f.n(key), f.cell(key), judged(one["outcome"])]
+        thin = f.has(key) and f.few(key)
+        outcome = judged(one["outcome"], "This n is too small to support a conclusion." * thin)
+        row = [Cell(one["label"]), Cell(needs), f.n(key), f.cell(key), outcome]
         groups.setdefault(one["property"].replace("_", " ").capitalize(), []).append(row)
     if groups:
         columns = [Column("Hypothesis", "left"), Column("Needs"), N, Column("Estimate (95% CI)")]

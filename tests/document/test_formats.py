@@ -73,7 +73,7 @@ def test_a_wide_table_is_split_and_loses_no_cell():
     assert {cell for row in rows for cell in row} <= set(words)
 
 
-@pytest.mark.parametrize("label", ["Q" * 700, "Q long label " * 400], ids=["word", "words"])
+@pytest.mark.parametrize("label", ["Q" * 700, "Q long label " * 700], ids=["word", "words"])
 def test_labels_of_any_length_stay_on_the_page(label):
     table = Table("t", label, [Column(label, group=label)] * 3, [[label] * 3], [label])
     assert "".join(words_on_the_page(holding(table))).count("Q") == 9 * label.count("Q")
@@ -120,3 +120,10 @@ def test_the_workbook_holds_unrounded_numbers_and_no_formula():
     assert sheet["D6"].value == "– [a]"
     assert all(one["A2"].value == SYNTHETIC for one in book)
     assert not [c for one in book for row in one.iter_rows() for c in row if c.data_type == "f"]
+
+
+def test_every_font_is_embedded_as_journals_ask():
+    reader, _ = read(sample())
+    fonts = [font for page in reader.pages for font in page["/Resources"]["/Font"].values()]
+    assert fonts
+    assert [font["/BaseFont"] for font in fonts if "/FontDescriptor" not in font.get_object()] == []

@@ -102,3 +102,10 @@ def test_web_processes_can_write_reports_without_scipy_or_pandas():
     code = "".join(f"import analysis.document.{module};" for module in modules)
     code += "import analysis.validation_report, sys; print({'scipy', 'pandas'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_a_named_font_that_cannot_be_read_is_passed_over(tmp_path, monkeypatch):
+    (tmp_path / "broken.ttf").write_bytes(b"\x00\x01\x00\x00 not a font")
+    monkeypatch.setenv(fonts.CJK_SETTING, str(tmp_path / "broken.ttf"))
+    code = "from analysis.document.fonts import uncovered; print(len(uncovered('\\U00013000')))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "1"

@@ -1,3 +1,4 @@
+import json
 import re
 from dataclasses import replace
 from datetime import timedelta
@@ -202,3 +203,10 @@ def test_the_page_is_accessible_and_fits_a_phone(browser):
     assert accessibility_faults(page) == []
     assert page.evaluate("document.documentElement.scrollWidth") == 360
     page.close()
+
+
+def test_stored_results_give_the_same_report():
+    dataset, results = knee()
+    # A database may hand a JSON object's keys back in another order.
+    stored = Results.from_json(json.loads(json.dumps(results.as_json(), sort_keys=True)))
+    assert html_page(report(dataset, stored)) == html_page(report(dataset, results))

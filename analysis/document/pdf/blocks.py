@@ -103,7 +103,7 @@ class _Box(Flowable):  # type: ignore[misc]
             head.append(tail.pop(0))
         if pieces := tail[0].split(width - 20, left - 1.5):
             head, tail = [*head, pieces[0]], [pieces[1], *tail[1:]]
-        if not pieces and len(head) < 2:
+        if not pieces and len(head) < 2 and height - left < 200:
             return []
         return [_Box(head, self.tone), _Box(tail, self.tone)]
 

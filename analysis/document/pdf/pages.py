@@ -108,7 +108,8 @@ class _Facts(Flowable):  # type: ignore[misc]
         x = top = bottom = 0.0
         for label, value in self.facts:
             above = Text(label, Style(size=7, leading=1.35, colour=MUTED))
-            below = Text(value, Style(size=8.4, leading=1.35))
+            # The facts stand together on one page, so a very long one ends in an ellipsis.
+            below = Text("\n".join(shorten(value, width, 8.4, lines=6)), Style(8.4, 1.35))
             needed = min(max(text_width(label, 7), text_width(value, 8.4)), width)
             if x + needed > width:
                 x, top = 0, bottom + 3

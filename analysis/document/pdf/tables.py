@@ -141,6 +141,10 @@ def table_flowables(document: Document, table: Table, room: float) -> list[Flowa
         head, body = _rows(table, part, edges, size)
         continued = Text("(continued)", CAPTION, lead=label)
         caption = Text(table.title, CAPTION, lead=f"{label}.") if part is parts[0] else continued
+        if caption.wrap(room)[1] > _KEPT_WHOLE / 2:
+            # As running text, a very long title can break across pages.
+            grids.append(caption)
+            caption = Text("", CAPTION)
         grids.append(Grid(caption, continued, head, body, notes if part is parts[-1] else []))
     return grids
 
