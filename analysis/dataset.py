@@ -38,6 +38,8 @@ class Conduct:
     # By visit key: participants whose visit is still to come or still open.
     pending: Mapping[str, int] = field(default_factory=dict)
     missed: tuple[Missed, ...] = ()
+    # By visit key: the codes of the pending, sorted. They must not be counted as lost.
+    awaited: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
