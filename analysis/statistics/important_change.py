@@ -23,6 +23,8 @@ USABLE_RESAMPLES = 0.9
 # A resample pools gains into this many equal steps where there are more different ones.
 MOST_STEPS = 400
 FEWEST_IN_CLASS = 2
+# Resampling a handful of people gives an interval that is far too narrow.
+FEWEST_TO_RESAMPLE = 10
 _NEWTON_STEPS = 100
 
 
@@ -98,8 +100,9 @@ def anchored_mics(tally: Tally) -> dict[str, Estimate]:
     if refusal := _refusal(tally):
         return dict.fromkeys(("mic_roc", "mic_predictive", "mic_adjusted"), refusal)
     resamples, n = tally.resampled(), tally.n
+    fewest = int(min(tally.improved.sum(), tally.others.sum()))
     no_cut = "No cut tells the improved from the rest better than chance."
-    roc = _bootstrapped(_youden_cut(tally), _youden_cut(resamples), n, no_cut)
+    roc = _bootstrapped(_youden_cut(tally), _youden_cut(resamples), n, fewest, no_cut)
     if roc.value is not None:
         above = tally.gains > roc.value
         rates = {
@@ -113,7 +116,7 @@ def anchored_mics(tally: Tally) -> dict[str, Estimate]:
         else "Change separates the improved from the rest perfectly, so the regression has no fit."
     )
     predictive, adjusted = (
-        _bootstrapped(value, values, n, no_fit)
+        _bootstrapped(value, values, n, fewest, no_fit)
         for value, values in zip(_predictive(tally), _predictive(resamples), strict=True)
     )
     return {"mic_roc": roc, "mic_predictive": predictive, "mic_adjusted": adjusted}
@@ -126,7 +129,7 @@ def mean_change_mic(changes: Floats) -> Estimate:
         return too_few(n, FEWEST_IN_CLASS, "minimally improved participants")
     resamples = Tally.of(changes, np.ones(n, dtype=bool)).resampled()
     means = (resamples.improved * resamples.gains).sum(axis=1) / n
-    return _bootstrapped(changes.mean(keepdims=True), means, n, "")
+    return _bootstrapped(changes.mean(keepdims=True), means, n, n, "")
 
 
 def _refusal(tally: Tally) -> Estimate | None:
@@ -139,9 +142,13 @@ def _refusal(tally: Tally) -> Estimate | None:
     return None
 
 
-def _bootstrapped(sample: Floats, resamples: Floats, n: int, reason: str) -> Estimate:
+def _bootstrapped(sample: Floats, resamples: Floats, n: int, fewest: int, reason: str) -> Estimate:
+    """`fewest` is the size of the smallest group that the estimate rests on."""
     if np.isnan(value := float(sample[0])):
         return Estimate.missing(reason, n)
+    if fewest < FEWEST_TO_RESAMPLE:
+        note = f"A group of {fewest} is too small for a bootstrap interval."
+        return Estimate(value, n, details={"note": note})
     usable = present(resamples)
     if len(usable) < USABLE_RESAMPLES * RESAMPLES:
         note = "Too many bootstrap resamples give no estimate, so there is no interval."

@@ -198,5 +198,6 @@ def test_tiny_samples_never_crash_and_intervals_hold_their_estimates(n):
         ):
             assert estimate.ci is None or estimate.ci[0] <= estimate.value <= estimate.ci[1]
         if seed < 6:
-            assert all(e.reason or -3 < e.ci[0] < 3 for e in [ic.mean_change_mic(x - y)])
-            assert all(e.n == n for e in ic.anchored_mics(tally).values())
+            for mic in (ic.mean_change_mic(x - y), *ic.anchored_mics(tally).values()):
+                assert (mic.n, mic.ci) == (n, None)
+                assert mic.reason or "too small" in mic.details["note"]
