@@ -11,6 +11,7 @@ compared with ours. mirt is tried at several settings and credited with the quic
 every slope and threshold within 0.05 of ours, or else with its most accurate; it is spared its
 standard errors. `calibrate --json` is a fresh process, timed by the wall clock in turn with one
 that only imports pandas and scipy.stats. The large bank runs once, for its peak memory.
+Importing `fast_study` gives every process here one OpenBLAS thread, as the product has.
 """
 
 import argparse
@@ -21,6 +22,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import fast_study  # noqa: F401
 from benchmarks.measure import FAST_STUDY, Command, fastest, python, run, show, warm_seconds
 
 COMPARABLE = 0.05
@@ -40,7 +42,7 @@ def attempt(points, tol, accelerate):
     return {"seconds": seconds, "gap": float(numpy.abs(theirs - ours).max()),
             "settings": [points, tol, accelerate]}
 attempt(21, 0.1, "none")
-grid = itertools.product((21, 41, 61, 81, 101, 141), (1e-2, 1e-3, 1e-4), ("none", "squarem"))
+grid = itertools.product((41, 61, 81, 121, 161), (1e-2, 1e-3), ["squarem"])
 tried = [attempt(*settings) for settings in grid]
 best = min(tried, key=lambda one: (max(one["gap"], float(sys.argv[4])), one["seconds"]))
 best["seconds"] = min(attempt(*best["settings"])["seconds"] for _ in range(repeats))

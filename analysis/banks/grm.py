@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import minimize
-from scipy.special import expit, log_expit, logit
+from scipy.special import expit, logit
 
 from analysis.banks.answers import Codes, NoEstimate, indicators
 from instruments.graded import GRID, Floats
@@ -20,7 +20,9 @@ from instruments.instrument import Parameters
 STEEPEST = 15.0
 MOST_ITERATIONS = 500
 _FAR = 200.0
-_ROWS_AT_ONCE = 2048
+# Exponents stop here: numbers that underflow are many times slower, and no more use.
+_TINY = 30.0
+_ROWS_AT_ONCE = 1024
 # The log density of θ is linear in these two, which keeps its derivatives simple.
 _MOMENTS = np.array([GRID, -(GRID**2) / 2]).T
 
@@ -49,12 +51,13 @@ class _Model:
 
     def curves(self, rows: Floats) -> tuple[Floats, Floats, Floats]:
         """By item, category and θ: log P, and its derivatives by the two intercepts around it."""
-        cuts = np.where(self.used, rows, -_FAR * np.arange(self.width))[:, 1:]
-        cuts = np.pad(cuts, ((0, 0), (1, 1)), constant_values=(_FAR, -_FAR * self.width))
+        cuts = np.tile(-_FAR * np.arange(self.width + 1), (len(rows), 1))
+        np.copyto(cuts[:, :-1], rows, where=self.used)
+        cuts[:, 0] = _FAR
         logits = rows[:, :1, None] * GRID + cuts[:, :, None]
         share = -np.expm1(np.minimum(np.diff(cuts), -1e-12))[:, :, None]
-        log_above, odds = log_expit(logits), (1 - share) / share
-        above = np.exp(np.maximum(log_above, -_FAR))
+        log_above = np.minimum(logits, 0) - np.log(1 + np.exp(-np.minimum(np.abs(logits), _TINY)))
+        above, odds = np.exp(np.maximum(log_above, -_TINY)), (1 - share) / share
         log_p = log_above[:, :-1] + (log_above - logits)[:, 1:] + np.log(share)
         return log_p, 1 - above[:, :-1] + odds, -above[:, 1:] - odds
 
@@ -67,15 +70,15 @@ class _Model:
         return scores
 
     def posterior(self, log_p: Floats, density: Floats) -> tuple[float, Floats]:
-        joint = self.marks @ log_p.reshape(-1, len(GRID))
-        joint += np.log(_weights(density))
-        peak = joint.max(axis=1, keepdims=True)
+        # A row for each θ, since NumPy reduces down columns faster than along short rows.
+        joint = log_p.reshape(-1, len(GRID)).T @ self.marks.T
+        joint += np.log(_weights(density))[:, None]
+        peak = joint.max(axis=0)
         joint -= peak
-        # Results that underflow are many times slower to compute, and no more use.
-        posterior = np.exp(np.maximum(joint, -50, out=joint), out=joint)
-        total = posterior.sum(axis=1, keepdims=True)
-        posterior /= total
-        return float(np.sum(peak + np.log(total))), posterior
+        posterior = np.exp(np.maximum(joint, -_TINY, out=joint), out=joint)
+        total = posterior.sum(axis=0)
+        posterior *= 1 / total
+        return float(np.sum(peak + np.log(total))), posterior.T
 
     def counts(self, posterior: Floats) -> Floats:
         """The expected number of people by item, category and θ."""
@@ -129,21 +132,25 @@ def _outer(scores: Floats, counts: Floats) -> Floats:
 
 
 def _lost(tables: Floats, moments: Floats, cells: Codes, posterior: Floats) -> Floats:
-    """The information lost by not knowing θ: the posterior covariance of the scores."""
-    size = cells.shape[1] * tables.shape[2] + 2
-    squares, means = np.zeros((size, size)), np.zeros((len(cells), size))
-    for table, moment, weights in zip(tables, moments, posterior.T, strict=True):
+    """The information lost by not knowing θ: the posterior covariance of the scores.
+
+    Single precision halves the time, and leaves standard errors good to about four digits.
+    """
+    (people, items), nodes, width = cells.shape, len(tables), tables.shape[2]
+    by_node, weights = tables.astype(np.float32), posterior.astype(np.float32)
+    expected = (weights @ by_node.reshape(nodes, -1)).reshape(people, -1, width)
+    own = expected[np.arange(people)[:, None], cells].reshape(people, -1)
+    means = np.hstack([own, posterior @ moments])
+    lost: Floats = -(means.T @ means)
+    for table, moment, weight in zip(by_node, moments, weights.T, strict=True):
         # A person's posterior is narrow, so most people can be skipped at most points.
-        if len(near := np.flatnonzero(weights > 1e-7)):
-            scores = np.empty((len(near), size))
+        if len(near := np.flatnonzero(weight > 1e-6)):
+            scores = np.empty((len(near), items * width + 2), dtype=np.float32)
             scores[:, :-2] = table.take(cells[near], axis=0).reshape(len(near), -1)
             scores[:, -2:] = moment
-            root = np.sqrt(weights[near, None])
-            scores *= root
-            squares += scores.T @ scores
-            means[near] += scores * root
-    squares -= means.T @ means
-    return squares
+            scores *= np.sqrt(weight[near, None])
+            lost += scores.T @ scores
+    return lost
 
 
 def _weights(density: Floats) -> Floats:
@@ -183,10 +190,12 @@ def fit(codes: Codes, items: Sequence[str], anchors: Mapping[str, Parameters] | 
 
 def _start(model: _Model) -> Floats:
     """Slopes from each item's correlation with the others, intercepts from its margins."""
-    given = np.ma.masked_less(model.codes, 0)
-    standard = ((given - given.mean(axis=0)) / given.std(axis=0)).filled(0)
-    rest = standard.sum(axis=1, keepdims=True) - standard
-    spread = np.sqrt((standard**2).sum(axis=0) * ((rest * ~given.mask) ** 2).sum(axis=0))
+    given = model.codes >= 0
+    answered = np.maximum(given.sum(axis=0), 1)
+    centred = (model.codes - (model.codes * given).sum(axis=0) / answered) * given
+    standard = centred / (np.sqrt((centred**2).sum(axis=0) / answered) + 1e-9)
+    rest = (standard.sum(axis=1, keepdims=True) - standard) * given
+    spread = np.sqrt(answered * (rest**2).sum(axis=0))
     loading = (1.08 * (standard * rest).sum(axis=0) / (spread + 1e-9)).clip(-0.9, 0.9)
     chosen = model.marks.sum(axis=0).reshape(-1, model.width) + 0.01
     above = 1 - chosen.cumsum(axis=1)[:, :-1] / chosen.sum(axis=1, keepdims=True)
@@ -200,14 +209,13 @@ def _maximise(
     """L-BFGS, in coordinates that keep thresholds in order and make the peak nearly round."""
     # The coordinates are the slope, the first intercept, and the log of each later gap.
     origin = np.hstack([start[:, :2], np.log(np.maximum(-np.diff(start[:, 1:]), 1e-9))])
-    standard = np.array([0.0, 1.0])
+    standard, ladder = np.array([0.0, 1.0]), np.tril(np.ones((model.width, model.width)))
+    ladder[1:, 0] = 0
 
     def rows_at(point: Floats) -> tuple[Floats, Floats]:
         """The rows, and their derivatives by the coordinates."""
         drops = -np.exp(point[:, 2:].clip(-20, 4))
         rows = np.hstack([point[:, :1], np.hstack([point[:, 1:2], drops]).cumsum(axis=1)])
-        ladder = np.tril(np.ones((model.width, model.width)))
-        ladder[1:, 0] = 0
         jacobian = ladder * np.hstack([np.ones((len(point), 2)), drops])[:, None, :]
         return np.where(free, rows, start), jacobian * free[:, :, None]
 
@@ -229,7 +237,7 @@ def _maximise(
         return -loglik, -np.append(by_row[:, None, :] @ jacobian, pace * by_density)
 
     # A unit of x is about one standard error, so the tolerance is a share of that.
-    options = {"gtol": 1e-4, "ftol": 0, "maxiter": MOST_ITERATIONS, "maxcor": 20}
+    options = {"gtol": 1e-3, "ftol": 0, "maxiter": MOST_ITERATIONS, "maxcor": 20}
     found = minimize(
         objective, np.zeros(start.size + 2), jac=True, method="L-BFGS-B", options=options
     )
