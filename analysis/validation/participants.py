@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from analysis.dataset import Conduct
 from analysis.estimates import Estimate, Results
 from analysis.statistics import bands
 from analysis.statistics.arrays import Flags, Floats, present
@@ -36,11 +37,7 @@ def add_flow(sample: Sample, results: Results) -> None:
             name: count(sample.group(target, name), design.not_anchored(target, name))
             for name in ("narrowly_stable", "improved", "minimally_improved")
         },
-        "conduct": conduct
-        and {
-            **asdict(conduct),
-            "missed": [asdict(missed) for missed in conduct.missed],
-        },
+        "conduct": conduct and _counts_of(conduct),
     }
 
 
@@ -63,13 +60,18 @@ def add_characteristics(sample: Sample, results: Results) -> None:
 
 
 def add_attrition(sample: Sample, results: Results) -> None:
-    """Those who came to the first visit only, against those who came to both."""
+    """Those who came to the first visit only, against those who came to both.
+
+    Someone whose second visit is still to come is `pending`, and in neither group.
+    """
     design, results.extras["attrition"] = sample.design, None
     if len(design.compared) < 2:
         return
     first, second = design.compared
     kept = sample.attended[first] & sample.attended[second]
-    lost = sample.attended[first] & ~sample.attended[second]
+    unseen, conduct = sample.attended[first] & ~kept, sample.dataset.conduct
+    awaited = sample.participants.index.isin(conduct.awaited.get(second, ()) if conduct else ())
+    lost = unseen & ~awaited
     measures = {
         one.key: (sample.characteristic(one), one.options) for one in sample.study.characteristics
     }
@@ -93,9 +95,15 @@ def add_attrition(sample: Sample, results: Results) -> None:
     results.extras["attrition"] = {
         "kept": int(kept.sum()),
         "lost": int(lost.sum()),
-        "pending": results.extras["flow"]["visits"][second]["pending"],
+        "pending": int((unseen & awaited).sum()),
         "rows": rows,
     }
+
+
+def _counts_of(conduct: Conduct) -> dict[str, Any]:
+    """Results hold no participant's code."""
+    counts = {name: value for name, value in asdict(conduct).items() if name != "awaited"}
+    return counts | {"missed": list(counts["missed"])}
 
 
 def _attendance(sample: Sample, visit: Visit) -> dict[str, Any]:

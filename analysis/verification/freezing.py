@@ -88,7 +88,9 @@ def _read(archive: zipfile.ZipFile) -> Dataset:
         "invalid": InvalidRule.model_validate(manifest["invalid"]),
     }
     if conduct := manifest["conduct"]:
-        conduct = Conduct(**conduct | {"missed": tuple(Missed(**m) for m in conduct["missed"])})
+        missed = tuple(Missed(**one) for one in conduct["missed"])
+        awaited = {visit: tuple(codes) for visit, codes in conduct.get("awaited", {}).items()}
+        conduct = Conduct(**conduct | {"missed": missed, "awaited": awaited})
     return replace(
         read_tables(parse_study(texts).model_copy(update=plan), tables),
         conduct=conduct,

@@ -73,6 +73,18 @@ def test_the_flow_adds_up():
     assert (heard[0], heard[-1]) == (0, 1)
 
 
+def test_someone_whose_visit_is_still_to_come_is_not_lost():
+    dataset = cohort(40, study=varied(comparators=None, anchor=None))
+    dataset.visits["end"] = (
+        dataset.visits["end"].reindex(dataset.participants.index[:30]).fillna({"a1": 1})
+    )
+    conduct = Conduct(pending={"end": 3}, awaited={"end": ("P000038", "P000039", "P000040")})
+    results = validate(replace(dataset, conduct=conduct))
+    assert [results.extras["attrition"][key] for key in ("kept", "lost", "pending")] == [30, 7, 3]
+    assert results.estimates["lost/weight"].n == 37
+    assert "P0000" not in results.dumps()
+
+
 def test_an_activity_that_was_never_named_is_not_a_missing_answer():
     dataset = cohort(6, seed=3)
     people = dataset.participants.assign(activity_3=["Stairs"] * 4 + [None] * 2)

@@ -28,7 +28,12 @@ def test_thawed_data_gives_the_same_results_and_freezes_the_same():
 def test_an_amended_plan_and_the_conduct_are_frozen_too(size):
     amended = varied(comparators=None, invalid={"same_box": True})
     study = varied().model_copy(update={"analysis": amended.analysis, "invalid": amended.invalid})
-    conduct = Conduct(screened=9, excluded_by={"age": 1}, missed=(Missed("end", None, "Ill", 2),))
+    conduct = Conduct(
+        screened=9,
+        excluded_by={"age": 1},
+        awaited={"end": ("P000002",)},
+        missed=(Missed("end", None, "Ill", 2),),
+    )
     dataset = replace(cohort(size, study=study), conduct=conduct, notes=("From paper.",))
     thawed = thaw(freeze(dataset))
     assert (thawed.conduct, thawed.study.invalid) == (conduct, amended.invalid)
