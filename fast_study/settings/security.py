@@ -136,6 +136,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "fast_study.accounts.idle.time_out",
+    "fast_study.patients.middleware.HandOverLock",
     "fast_study.accounts.middleware.SignInRequired",
     "django_htmx.middleware.HtmxMiddleware",
     "fast_study.web.middleware.forget_time_zone",
