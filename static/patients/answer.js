@@ -17,12 +17,19 @@ const voice = new Voice(byId("listen"));
 const form = byId("questions");
 
 let screen = { id: outbox.read().at ?? "welcome" };
-// After a jump from the last look, or on resuming, Next passes over what is already answered.
-let hurrying = screen.id === "welcome" && sitting.screens().some((one) => one.item && !one.unasked);
+// After a jump from the last look, Next passes over what is already answered.
+let hurrying = false;
 let connection = "up";
 let [sending, again, retry, changedAt] = [false, false, 0, 0];
 
 const firstUnasked = (screens) => screens.find((one) => one.unasked) ?? screens.at(-1);
+
+// Start leads past the answers already given, here or on another device, but past no instructions.
+function resumption(screens) {
+  let place = screens.indexOf(firstUnasked(screens));
+  while (place > 1 && !screens[place - 1].item) place -= 1;
+  return screens[place];
+}
 
 function ending() {
   if (connection === "stopped") return "stopped";
@@ -93,7 +100,9 @@ function move(step) {
   const screens = sitting.screens();
   const place = screens.findIndex((one) => one.id === screen.id);
   if (place < 0 || outbox.read().finish) return;
-  const target = step > 0 && hurrying ? firstUnasked(screens) : screens[place + step];
+  let target = screens[place + step];
+  if (step > 0 && hurrying) target = firstUnasked(screens);
+  else if (step > 0 && place === 0) target = resumption(screens);
   hurrying &&= step > 0 && target.id !== "review";
   write(byId("notice"), "");
   show(target?.id);
