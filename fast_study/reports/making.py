@@ -96,10 +96,10 @@ def _freeze(report: Report) -> _Frozen:
             )
         elif choices:
             scales = checked_scales(study.definition, choices["scales"])
-            plan = plans.current_plan(study).with_scales(scales)
-            dataset = dataset_of(study, plan.applied_to(study.definition))
+            plan = plans.current_plan(study)
+            dataset = dataset_of(study, plan.with_scales(scales).applied_to(study.definition))
             dataset = replace(dataset, notes=(OUTSIDE_THE_PLAN, *dataset.notes))
-            record = _plan_record(study) if plan.hypotheses else validation_report.Plan()
+            record = _plan_record(study) if plan.scales[:1] == scales[:1] else None
         else:
             dataset = dataset_of(study, plans.current_plan(study).applied_to(study.definition))
             record = _plan_record(study)

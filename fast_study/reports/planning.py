@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from django.db import transaction
+from django.utils import timezone
 
 from analysis.document.numbers import number, plain
 from analysis.validation.catalogue import testable_estimates
@@ -129,6 +130,7 @@ def _add_version(study: Study, plan: Plan, by: User, **fields: object) -> None:
         number=study.plan_versions.count() + 1,
         before_first_report=not reported_on(study),
         added_by=by,
+        added_at=timezone.now(),
         **plan.as_json(),
         **fields,
     )

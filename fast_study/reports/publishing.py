@@ -34,6 +34,14 @@ def preview(study: Study, source: str) -> Preview:
     entry = definition.instrument_files[list(definition.instruments).index(new.key)]
     amended = parse_study({**definition.files, file_name(entry): source})
     items = [item for item in new.items if item.parameters != old.item(item.key).parameters]
+    changed = {item.key for item in items}
+    moved = [one for one in new.scales if one.method == "t_score" and changed & set(one.items)]
+    if len(moved) > 1:
+        # An item has one set of parameters, and those of two calibrations are on two metrics.
+        raise InputError(
+            f"{listed(f'“{one.label}”' for one in moved)} would share items, and new parameters "
+            "for one would spoil the other. Leave the shared items out of this one."
+        )
     changes = list(_changes(old, new, items, definition.adaptive))
     return Preview(new, changes, items, digest(amended.files))
 

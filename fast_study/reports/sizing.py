@@ -1,6 +1,7 @@
 """The planner's methods: what each asks for, and its sentence for a protocol."""
 
 from collections.abc import Callable, Mapping
+from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
 
@@ -120,7 +121,7 @@ class SizeForm(forms.Form):
     """With no figures given, it is filled in with usual ones, so that it shows an answer."""
 
     def __init__(self, method: Method, given: Mapping[str, Any]) -> None:
-        fields = {name: _FIELDS[name] for name in (*method.asks, "attrition")}
+        fields = {name: deepcopy(_FIELDS[name]) for name in (*method.asks, "attrition")}
         usual = {name: field.initial for name, field in fields.items()}
         usual["two_sided"] = method.formula is not planner.icc_test
         super().__init__(given if fields.keys() & given.keys() else usual)

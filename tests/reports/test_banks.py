@@ -3,13 +3,17 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
+from analysis.banks.publishing import publish_parameters
 from fast_study.participants.enrolment import withdraw
-from fast_study.reports import files, latest
+from fast_study.reports import files, latest, publishing
 from fast_study.reports.actions import request_report, request_rerun
 from fast_study.reports.bank_forms import _next_version
 from fast_study.reports.models import Report
 from fast_study.reports.records import dataset_of
+from fast_study.studies.actions import replace_instrument
 from fast_study.studies.models import Study
+from instruments.errors import InputError
+from instruments.instrument import Parameters
 from instruments.loading import parse_study
 from instruments.scoring import score
 from tests.banks.simulation import Simulation, t_scores
@@ -144,6 +148,22 @@ def test_a_bad_parameter_file_is_refused_with_its_place(bank):
             sent = {"visit": "survey", "short_form": 3, field: SimpleUploadedFile("p.csv", content)}
             assert words in bank.client.post(bank.url(name), sent).text
     assert not Report.objects.exists()
+
+
+def test_parameters_cannot_spoil_another_t_score_that_shares_items(world):
+    def source(scale, version, slope):
+        koos = world.study.definition.instruments["koos"]
+        parameters = dict.fromkeys(koos.item_keys, Parameters(a=slope, b=(-1, 0, 1, 2)))
+        return publish_parameters(koos, scale, parameters, version=version)
+
+    replace_instrument(
+        study=world.study, source=source("pain", "2", 1.5), by=world.investigator, reason="Linked"
+    )
+    assert len(publishing.preview(world.study, source("sport", "3", 2)).items) == 5
+    scales = world.study.definition.instruments["koos"].scales
+    overlapping = next(one.key for one in scales if {"koos_p2", "koos_s6"} <= set(one.items))
+    with pytest.raises(InputError, match="share"):
+        publishing.preview(world.study, source(overlapping, "3", 2))
 
 
 def test_a_free_version_name_is_suggested():

@@ -119,6 +119,7 @@ def test_hypotheses_stay_with_their_target(world, client):
     client.post(url("plan_scales"), chosen)
     plan = current_plan(world.study)
     assert (plan.scales, len(plan.hypotheses)) == (("fast.total", "koos.pain", "psfs.total"), 10)
+    assert client.get(url("plan")).text.count("Its scale is not in the plan") == 4
     client.post(url("plan_scales"), {"target": "psfs.total"})
     assert current_plan(world.study) == plans.Plan(("psfs.total",))
     client.post(url("plan_reset"))

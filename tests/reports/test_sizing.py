@@ -33,3 +33,4 @@ def test_the_planner_page(world, client_for):
             method="icc-test", **{"attrition": 0, "usable": 50} | typed | {field: value}
         )
         assert (context["size"], list(context["form"].errors)) == (None, [field])
+    assert "is-invalid" not in client.get(url, {"method": "icc-test"}).text

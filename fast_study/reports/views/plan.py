@@ -12,6 +12,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from analysis.validation.catalogue import testable_estimates
+from analysis.validation.design import Design
 from fast_study.accounts.models import SignedIn
 from fast_study.reports import planning, plans
 from fast_study.reports.forms import PROPERTIES, HypothesisForm, ScalesForm
@@ -32,10 +33,12 @@ def plan(request: SignedIn, key: str) -> HttpResponse:
     study, plan = _fetch(request, key)
     definition, lock = study.definition, plans.lock_of(study)
     defined = plans.defined_plan(definition)
-    testable = testable_estimates(plan.applied_to(definition)) if plan.scales else {}
+    applied = plan.applied_to(definition) if plan.scales else None
+    testable = testable_estimates(applied) if applied else {}
+    outside = definition.scales.keys() - (Design(applied).scales_and_anchors() if applied else ())
     groups = {
         label: [
-            (one, plans.key_of(one), one.estimate in testable)
+            (one, plans.key_of(one), one.estimate in testable, outside & {*one.estimate.split("/")})
             for one in plan.hypotheses
             if one.property == name
         ]
