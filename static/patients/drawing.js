@@ -82,7 +82,8 @@ function drawProgress(sitting, screen, section, screens) {
   const place = screens.findIndex((one) => one.id === screen.id);
   const weigh = (some) => some.reduce((total, one) => total + (one.weight ?? 1), 0);
   byId("progress").value = place < 0 ? 1 : weigh(screens.slice(0, place)) / (weigh(screens) - 1 || 1);
-  byId("place").textContent = screen.item ? filled(screen.total ? say.question_of : say.question, screen) : "";
+  const counted = screen.item && screen.total !== 1;
+  byId("place").textContent = counted ? filled(screen.total ? say.question_of : say.question, screen) : "";
   const heading = section.querySelector("[data-part]");
   const { parts } = sitting.plan;
   if (heading) write(heading, filled(say.part, { n: parts.indexOf(screen.part) + 1, total: parts.length }));
@@ -90,8 +91,9 @@ function drawProgress(sitting, screen, section, screens) {
 
 // Until there is an answer the buttons stay below the last one, so that all have been seen.
 export function drawMore() {
-  const last = [...document.querySelectorAll(".screen:not([hidden]) :is(.answers label, .own-words)")];
-  const cutOff = last.some((one) => one.getBoundingClientRect().bottom > innerHeight + 12);
+  const last = [...document.querySelectorAll(".screen:not([hidden]) :is(.answers label, .own-words input)")];
+  const floor = Math.min(innerHeight, byId("moves").getBoundingClientRect().top);
+  const cutOff = last.some((one) => one.getBoundingClientRect().bottom > floor + 12);
   byId("more").hidden = !cutOff || byId("moves").classList.contains("ready");
 }
 
@@ -107,6 +109,8 @@ export function draw(sitting, screen, screens) {
   drawProgress(sitting, screen, section, screens);
   byId("moves").hidden = !screens.some((one) => one.id === screen.id);
   byId("moves").classList.toggle("ready", ready);
+  // Skip is the usual answer to "What else?", so there it stays in sight.
+  byId("questions").classList.toggle("pinned", ready || Boolean(screen.prompt));
   byId("back").hidden = screen.id === "welcome";
   byId("skip").hidden = !screen.prompt && !screen.item;
   write(byId("next").firstElementChild, { welcome: say.start, review: say.finish }[screen.id] ?? say.next);
