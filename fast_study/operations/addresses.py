@@ -3,11 +3,14 @@
 import errno
 import os
 import socket
+import struct
+import sys
 from contextlib import suppress
 
 from instruments.errors import InputError
 
 EVERY_ADDRESS = ("0.0.0.0", "::")
+_SIOCGIFADDR = 0x8915
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -29,16 +32,36 @@ def _in_url(host: str) -> str:
     return f"[{host}]" if ":" in host else host
 
 
+def _own_addresses() -> list[str]:
+    found = []
+    if sys.platform != "linux":
+        with suppress(OSError):
+            found = [str(entry[4][0]) for entry in socket.getaddrinfo(socket.gethostname(), None)]
+    else:
+        # There the machine's name often resolves to loopback alone, so ask each interface.
+        import fcntl
+
+        with socket.socket() as handle:
+            for _, name in socket.if_nameindex():
+                with suppress(OSError):
+                    reply = fcntl.ioctl(handle, _SIOCGIFADDR, struct.pack("256s", name.encode()))
+                    found.append(socket.inet_ntoa(reply[20:24]))
+    return found
+
+
 def allow(host: str) -> None:
-    """Unless the operator has listed the site's names, it answers to those of `host`."""
+    """Unless it has a public address, the site also answers to the names of `host`."""
+    if os.environ.get("FAST_STUDY_URL"):
+        return
     names = [host]
     if host in EVERY_ADDRESS:
-        name = socket.gethostname()
-        names += [name, f"{name}.local"]
-        with suppress(OSError):
-            names += [str(found[4][0]) for found in socket.getaddrinfo(name, None)]
-    if not (os.environ.get("FAST_STUDY_ALLOWED_HOSTS") or os.environ.get("FAST_STUDY_URL")):
-        os.environ["FAST_STUDY_ALLOWED_HOSTS"] = ",".join(dict.fromkeys(map(_in_url, names)))
+        names += [socket.gethostname(), f"{socket.gethostname()}.local", *_own_addresses()]
+    listed = os.environ.get("FAST_STUDY_ALLOWED_HOSTS", "")
+    os.environ["FAST_STUDY_ALLOWED_HOSTS"] = ",".join([listed, *map(_in_url, names)])
+
+
+def is_loopback(host: str) -> bool:
+    return host in ("localhost", "::1") or host.startswith("127.")
 
 
 def address(host: str, port: int) -> str:

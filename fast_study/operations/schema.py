@@ -8,7 +8,7 @@ from pathlib import Path
 
 from django.conf import settings
 from django.core.management import call_command
-from django.db import Error, connection
+from django.db import Error, connection, transaction
 from django.db.migrations.loader import MigrationLoader
 
 from fast_study import __version__
@@ -41,6 +41,23 @@ def one_at_a_time() -> Iterator[None]:
             cursor.execute("SELECT pg_advisory_unlock(%s)", [_ADVISORY_LOCK])
 
 
+@contextmanager
+def all_or_nothing() -> Iterator[None]:
+    """One transaction, within which the schema may change."""
+    # SQLite allows that only if its key checks were turned off beforehand.
+    with connection.constraint_checks_disabled(), transaction.atomic():
+        yield
+
+
+def migrate() -> None:
+    """Within `all_or_nothing`, so that the history is never left without its guards."""
+    if connection.vendor == "postgresql":
+        # It alters no table that has key checks still pending.
+        with connection.cursor() as cursor:
+            cursor.execute("SET CONSTRAINTS ALL IMMEDIATE")
+    call_command("migrate", verbosity=0)
+
+
 def applied_migrations() -> list[Migration]:
     loader = MigrationLoader(connection)
     applied = set(loader.applied_migrations)
@@ -62,12 +79,12 @@ def upgrade() -> None:
             return
         if connection.vendor == "sqlite" and (applied := applied_migrations()):
             logger.info("Upgrading the database. A safety copy is at %s", _copy(len(applied)))
-        call_command("migrate", verbosity=0)
+        with all_or_nothing():
+            migrate()
 
 
 def _copy(migrations: int) -> Path:
-    # Named for the schema, so that an upgrade that keeps failing neither fills the disk
-    # nor replaces the copy from before its first try.
+    # Named for the schema, so that an upgrade that keeps failing does not fill the disk.
     path = Path(settings.DATA_DIR, "safety-copies", f"before-{__version__}-{migrations}.sqlite3")
     path.parent.mkdir(mode=0o700, exist_ok=True)
     draft = path.with_suffix(".partial")

@@ -18,9 +18,13 @@ def _database() -> dict[str, Any]:
     database: dict[str, Any] = {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
     if url and not url.startswith("sqlite:///"):
         return database | _postgresql(url)
+    path = Path(dj_database_url.parse(url)["NAME"]) if url else DATA_DIR / "study.sqlite3"
+    if not path.exists():
+        # Private even in a folder that others can read. SQLite gives its journal the same mode.
+        path.touch(mode=0o600)
     return database | {
         "ENGINE": "django.db.backends.sqlite3",
-        "NAME": Path(dj_database_url.parse(url)["NAME"]) if url else DATA_DIR / "study.sqlite3",
+        "NAME": path,
         # With SQLite's defaults, concurrent writers fail with "database is locked".
         # The wait is long enough to sit out a large import, which is one transaction.
         "OPTIONS": {

@@ -4,6 +4,7 @@ import os
 import signal
 import sqlite3
 import threading
+import time
 from contextlib import closing, contextmanager
 
 from tests.system.client import Client
@@ -32,6 +33,8 @@ class Service:
         asking.start()
         with self.installation.connect() as database:
             eventually(lambda: database.execute(query).fetchall(), "the claim", every=0.002)
+        # Long enough to be past the claim and into the work, which takes far longer.
+        time.sleep(0.1)
         os.kill(worker, signal.SIGSTOP)
         asking.join()
         assert self.newest_job() == ("running", 1)

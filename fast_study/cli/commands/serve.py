@@ -13,6 +13,10 @@ from fast_study.folders import data_folder
 from fast_study.operations import addresses
 
 DEMO_JOBS_SECONDS = 45
+UNENCRYPTED = (
+    "Other machines can reach this server, without encryption. For real data, put a TLS proxy "
+    "in front and set FAST_STUDY_URL."
+)
 
 
 def _up_to(most: int) -> Callable[[str], int]:
@@ -67,6 +71,8 @@ def _serve(args: argparse.Namespace) -> None:
             serve = web_server(application, listener)
             address = settings.PUBLIC_URL or addresses.address(args.host, listener.getsockname()[1])
             welcome += _first_start(address)
+            if not (addresses.is_loopback(args.host) or settings.SECURE_SSL_REDIRECT):
+                welcome.append(UNENCRYPTED)
             connection.close()
             ready = f"FAST Study is ready at {address}/ (Ctrl+C stops it)"
             print(ready, *welcome, sep="\n", flush=True)

@@ -10,7 +10,6 @@ from contextlib import contextmanager
 from itertools import groupby
 from typing import Any
 
-from django.core.management import call_command
 from django.core.management.color import no_style
 from django.db import DataError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
@@ -19,8 +18,9 @@ from django.utils import timezone
 
 from fast_study import __version__
 from fast_study.accounts.models import SYSTEM_USERNAME
+from fast_study.operations import schema
 from fast_study.operations.backup import tables
-from fast_study.operations.schema import Migration, applied_migrations, one_at_a_time
+from fast_study.operations.schema import Migration, applied_migrations
 from instruments.errors import InputError
 
 # Restoring must sign nobody in.
@@ -71,8 +71,7 @@ def load(values: Iterable[Any]) -> dict[str, Any]:
             f"The backup was made by a newer release ({manifest['release']}) than this one "
             f"({__version__}). Upgrade, then restore."
         )
-    # SQLite changes a schema inside a transaction only if its key checks were off beforehand.
-    with one_at_a_time(), connection.constraint_checks_disabled(), transaction.atomic():
+    with schema.one_at_a_time(), schema.all_or_nothing():
         _clear_empty_installation()
         _build_schema(migrations)
         known = _tables(migrations)
@@ -81,8 +80,7 @@ def load(values: Iterable[Any]) -> dict[str, Any]:
         with connection.cursor() as cursor:
             for statement in connection.ops.sequence_reset_sql(no_style(), list(known.values())):
                 cursor.execute(statement)
-        # Also puts the guards on the history.
-        call_command("migrate", verbosity=0)
+        schema.migrate()
     return manifest
 
 
