@@ -20,7 +20,7 @@ PARAMETER_FILE = "CSV, Excel or SPSS, with the columns item, a, b1, b2… on the
 
 
 def read_upload(
-    upload: UploadedFile, instrument: Instrument, scale: Scale, place: str
+    upload: "UploadedFile[bytes]", instrument: Instrument, scale: Scale, place: str
 ) -> dict[str, Parameters]:
     """The parameters that a file gives for the scale's items. It may list other items too."""
     from analysis.files import read_parameters

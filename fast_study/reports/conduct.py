@@ -1,6 +1,8 @@
 """Counts of how the study ran: screening, withdrawals, and visits missed or still to come."""
 
 from collections import Counter
+from itertools import groupby
+from operator import itemgetter
 
 from django.db.models import Count, Exists, OuterRef, Q
 
@@ -15,13 +17,15 @@ def conduct_of(study: Study) -> Conduct:
     outcomes = Counter(dict(screenings.values_list("outcome").annotate(Count("id"))))
     excluded = screenings.filter(outcome=Screening.Outcome.EXCLUDED)
     failed = Counter(key for keys in excluded.values_list("failed", flat=True) for key in keys)
+    awaited = {} if study.closed_on else _awaited(study)
     return Conduct(
         screened=outcomes.total(),
         excluded=outcomes[Screening.Outcome.EXCLUDED],
         excluded_by=dict(sorted(failed.items())),
         declined=outcomes[Screening.Outcome.DECLINED],
         waiting=outcomes[Screening.Outcome.WAITING],
-        pending={} if study.closed_on else _pending(study),
+        pending={key: len(codes) for key, codes in awaited.items()},
+        awaited=awaited,
         missed=_missed(study),
         **study.participants.aggregate(
             enrolled_elsewhere=Count("id", filter=Q(screening=None)),
@@ -31,7 +35,7 @@ def conduct_of(study: Study) -> Conduct:
     )
 
 
-def _pending(study: Study) -> dict[str, int]:
+def _awaited(study: Study) -> dict[str, tuple[str, ...]]:
     # An imported record with no window may be years old, so it is not counted as still to come.
     in_time = Q(closes_on=None, participant__consent_outside=False)
     for site in study.sites.all():
@@ -44,7 +48,8 @@ def _pending(study: Study) -> dict[str, int]:
         status__in=[Visit.Status.PLANNED, Visit.Status.BEGUN],
         participant__withdrawn_on=None,
     )
-    return dict(sorted(visits.values_list("key").annotate(Count("id"))))
+    rows = sorted(visits.values_list("key", "participant__code"))
+    return {key: tuple(code for _, code in group) for key, group in groupby(rows, itemgetter(0))}
 
 
 def _missed(study: Study) -> tuple[Missed, ...]:

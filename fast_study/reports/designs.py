@@ -43,7 +43,7 @@ def for_calibration(study: Study, chosen: Calibration, anchors: str = "") -> Stu
 
 def _own_anchors(study: Study, analysis: Analysis) -> dict[str, Anchor]:
     """A T-score or short form shares the anchor of the scale that it was made from."""
-    inherited = {}
+    inherited: dict[str, Anchor] = {}
     for scale_id, anchor in analysis.anchors.items():
         instrument, scale = study.scales[scale_id]
         inherited |= {f"{instrument.key}.{key}": anchor for key in published_keys(scale)}

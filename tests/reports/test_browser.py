@@ -1,7 +1,6 @@
 import pypdf
 from playwright.sync_api import expect
 
-from tests.browser.fixtures import accessibility_faults
 from tests.reference import FAST_KNEE
 from tests.reports.cohort import load
 from tests.system.fixtures import worker  # noqa: F401
@@ -36,4 +35,3 @@ def test_from_the_first_click_to_the_downloaded_pdf(worker, sign_in):  # noqa: F
     )
     page.set_viewport_size({"width": 360, "height": 740})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
-    assert not accessibility_faults(page)

@@ -109,6 +109,7 @@ def test_conduct_accounts_for_everyone(world):
         withdrawn=2,
         withdrawn_with_data=1,
         pending={"follow_up": 1},
+        awaited={"follow_up": (due.code,)},
         missed=(
             Missed("baseline", "koos", "No time", 1),
             Missed("follow_up", None, "Too unwell", 1),
