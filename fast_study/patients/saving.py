@@ -24,6 +24,7 @@ from fast_study.wording.lines import source_digest
 from fast_study.wording.texts import wording_for
 from instruments.adaptive import path
 from instruments.errors import InputError
+from instruments.schema import Key
 
 # Ages in seconds, not times of day: a phone's clock may be wrong.
 Age = Annotated[float, Field(ge=0)]
@@ -51,14 +52,14 @@ class SentPart(Sent):
     wording: Annotated[int, Field(ge=1, lt=2**31)] | None = None
     began: Age = 0
     ended: Age = 0
-    answers: dict[str, SentAnswer] = {}
+    answers: dict[Key, SentAnswer] = {}
 
 
 class Batch(Sent):
     format: Literal[1]
     ticket: str
-    words: dict[str, SentWords] = {}
-    parts: dict[str, SentPart] = {}
+    words: dict[Key, SentWords] = {}
+    parts: dict[Key, SentPart] = {}
     finish: bool = False
 
 

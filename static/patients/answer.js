@@ -16,7 +16,10 @@ const sitting = new Sitting(plan, outbox);
 const voice = new Voice(byId("listen"));
 const form = byId("questions");
 
-let screen = { id: outbox.read().at ?? "welcome" };
+// A reload stays on its question. A fresh opening starts where the language can be chosen.
+const fresh = performance.getEntriesByType("navigation")[0]?.type === "navigate";
+let screen = { id: (!fresh && outbox.read().at) || "welcome" };
+let finished = false;
 // After a jump from the last look, Next passes over what is already answered.
 let hurrying = false;
 let connection = "up";
@@ -32,6 +35,7 @@ function resumption(screens) {
 }
 
 function ending() {
+  if (finished) return "done";
   if (connection === "stopped") return "stopped";
   if (outbox.read().finish) return !ticket ? "done" : connection === "down" ? "unsent" : "review";
   return sitting.parts.length ? null : "done";
@@ -42,8 +46,10 @@ function drawStatus() {
   const begun = Object.values(sitting.stored.parts).some((part) => Object.keys(part.answers).length);
   let state = !typing && (begun || (screen.prompt && sitting.words(screen.prompt))) ? "saved" : "";
   if (outbox.waiting) state = connection === "up" ? "saving" : "not_saved";
-  byId("status").dataset.state = ticket ? state : "";
-  byId("status").textContent = ticket && state ? say[state] : "";
+  if (byId("status").dataset.state !== state && ticket) {
+    byId("status").dataset.state = state;
+    byId("status").textContent = say[state] ?? "";
+  }
   const offline = state === "not_saved" && !ending();
   if (offline || byId("notice").textContent === say.go_on) write(byId("notice"), offline ? say.go_on : "");
 }
@@ -57,7 +63,7 @@ function show(id = screen.id) {
   const section = draw(sitting, screen, screens);
   drawStatus();
   if (!moved) return;
-  if (!end && screen.id !== "welcome") {
+  if (!end) {
     outbox.update((box) => {
       box.at = screen.id;
       if (screen.part) sitting.begin(screen.part, box);
@@ -77,8 +83,8 @@ async function send() {
   const reply = await outbox.send();
   sending = false;
   connection = !reply ? "down" : reply.stopped ? "stopped" : "up";
-  if (reply?.finished) sitting.stored = reply.stored ?? { words: {}, parts: {} };
-  else if (reply?.stored) sitting.stored = reply.stored;
+  finished ||= Boolean(reply?.finished);
+  sitting.stored = reply?.stored ?? sitting.stored;
   // This browser may no longer show the visit, or the page no longer matches it.
   const stale = reply && !reply.finished && (!reply.stored || sitting.outdated);
   if (stale && !outbox.waiting) return location.reload();

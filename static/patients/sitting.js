@@ -33,7 +33,7 @@ export class Sitting {
   }
 
   name(key, text) {
-    const value = text.trim().split(/\s+/).join(" ");
+    const value = (text.toWellFormed?.() ?? text).trim().split(/\s+/).join(" ");
     this.outbox.update((box) => {
       delete box.typing[key];
       if (value === this.words(key, box)) return;

@@ -13,7 +13,7 @@ from instruments.scoring import score_response
 from tests.browser.fixtures import accessibility_faults
 from tests.patients.survey import survey
 from tests.wording.samples import store
-from tests.world import INTERVIEW, PASSWORD, World
+from tests.world import INTERVIEW, PASSWORD, World, variant
 
 PHONE, TABLET = {"width": 360, "height": 640}, {"width": 768, "height": 1024}
 SHOWN = ".screen:not([hidden])"
@@ -185,9 +185,22 @@ def test_a_cut_connection_and_a_reload_lose_nothing(world, page):
     revoke_link(visit=visit, by=world.physio)
     page.locator(f'{SHOWN} input[value="6"]').check()
     at(page, "stopped")
-    page.goto(f"/go/#{issue_link(visit=visit, by=world.physio).code}")
+    open_link(page, world, visit)
     saved(page)
     assert answers(visit, "psfs") == {"psfs_1": 9, "psfs_2": 6}
+
+
+def test_someone_who_names_no_activity_can_still_finish(transactional_db, page):
+    world = World(variant(('["fast", "psfs", "koos"]', '["fast", "groc"]')))
+    visit = world.enrol(activities=()).visits.get(key="baseline")
+    open_link(page, world, visit)
+    page.click("#next")
+    page.click("#skip")
+    choose(page, 0)
+    expect(page.locator(".skipped")).to_contain_text("What is hard for you to do?")
+    page.click("#next")
+    at(page, "done")
+    assert list(visit.responses.values_list("instrument", "status")) == [("groc", "complete")]
 
 
 def test_after_hand_over_only_the_questions_open_until_staff_sign_in(world, page, sign_in):
@@ -214,7 +227,8 @@ def test_after_hand_over_only_the_questions_open_until_staff_sign_in(world, page
     choose(page, 6)
     page.evaluate("history.back()")
     at(page, "fast.fast_1")
-    page.goto(reverse("accounts:sign_in"))
+    page.get_by_role("link", name="Staff").click()
+    expect(page.get_by_role("link", name="Back to the questions")).to_be_visible()
     page.unroute("**/answer/save/")
     assert not visit.responses.exists()
     staff_sign_in(page)

@@ -21,11 +21,11 @@ from fast_study.studies.access import Right, fetch
 from fast_study.studies.models import Study
 from fast_study.web.forms import ReasonField, posted, refusals_shown_on
 from fast_study.wording.languages import language_name, own_name
-from fast_study.wording.texts import languages_of
+from fast_study.wording.texts import languages_of, standing_in
 
 
 class PassForm(forms.Form):
-    language = forms.ChoiceField(widget=forms.RadioSelect)
+    language = forms.ChoiceField()
     proxy = forms.ChoiceField(
         label="Who answers?",
         choices=[("", "The patient"), *Proxy.choices],
@@ -41,6 +41,7 @@ class PassForm(forms.Form):
         super().__init__(posted(request), initial={"language": used or "en"})
         worded, parts = languages_of(visit.study), open_parts(visit)
         self.names = [part.instrument.name for part in parts.values()]
+        self.standing_in = [one.name for one in standing_in(visit.study) if one.key in parts]
         choices = []
         for tag in offered_languages(visit.study):
             label = " · ".join(dict.fromkeys([language_name(tag), own_name(tag)]))
