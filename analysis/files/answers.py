@@ -47,7 +47,8 @@ class MissingCodes:
 
 def shown(text: str) -> str:
     """A cell for a message, which may be stored and so must not repeat an identifier."""
-    kind = identifier_in(text)
+    # A long fraction is no phone number.
+    kind = identifier_in(re.sub(r"\b\d\.\d+", "", text))
     return f"This (it looks like {kind})" if kind else quoted(text)
 
 

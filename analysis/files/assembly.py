@@ -9,10 +9,11 @@ import pandas as pd
 
 from analysis.dataset import Dataset
 from analysis.files.findings import Findings
+from analysis.files.headers import personal_fields
 from analysis.files.rows import Block
 from analysis.files.slots import PER_VISIT, Slot
 from analysis.files.table import Column, Table
-from analysis.files.text import fold, quoted
+from analysis.files.text import fold
 from instruments.graded import Floats
 from instruments.study import Study
 
@@ -111,22 +112,19 @@ class Assembly:
                 continue
             for origin in self.origins["date", visit.key]:
                 early = origin.block.rows[(days < latest)[origin.block.people]]
-                cells = origin.column.cells
                 self._findings.refuse_rows(
                     origin.table,
                     origin.column,
-                    early[cells.where(bool)[early]],
-                    lambda row, cells=cells, key=visit.key: (  # type: ignore[misc]
-                        f"{quoted(cells[row])} puts {key} before this participant's earlier visit. "
-                        "Check both dates, and the order of day and month (--dates)."
-                    ),
+                    early[origin.column.cells.where(bool)[early]],
+                    f"this date puts {visit.key} before the participant's earlier visit. Check "
+                    "both dates, and the order of day and month (--dates).",
                 )
             latest = np.fmax(latest, days)
 
     def dataset(self) -> Dataset:
         study, index = self._study, pd.Index(self._codes, dtype="str", name="participant")
         blank = np.full(len(index), np.nan)
-        keys = ["site", *(one.key for one in (*study.characteristics, *study.prompts))]
+        keys = ["site", *(one.key for one in personal_fields(study))]
         columns = {key: self._values.pop((key, None), blank) for key in keys}
         participants = pd.DataFrame(
             {

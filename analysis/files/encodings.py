@@ -4,6 +4,7 @@ import codecs
 import re
 from itertools import islice
 
+from analysis.files.text import quoted
 from instruments.errors import InputError
 
 _MARKS = (
@@ -15,6 +16,7 @@ _MARKS = (
     (b"\x84\x31\x95\x33", "gb18030"),
 )
 _BEYOND_ASCII = re.compile(rb"(?:[\x81-\xfe]\d[\x81-\xfe]\d|[\x80-\xff])+")
+_FOREIGN_WORD = re.compile(r"[^\x00-\x7f]{1,4}")
 _WAY_OUT = "Save it as CSV UTF-8, or name its encoding (--encoding)."
 
 
@@ -30,9 +32,10 @@ def decode(content: bytes, name: str, encoding: str | None) -> tuple[str, tuple[
             if encoding or not (encoding := _legacy(content)):
                 raise
             text = content.decode(encoding)
+            sample = quoted(found[0]) if (found := _FOREIGN_WORD.search(text)) else "it"
             notices = (
-                f"{name} is not UTF-8 and was read as {encoding}. If its letters look wrong, "
-                "name its encoding (--encoding).",
+                f"{name} is not UTF-8 and was read as {encoding}. If {sample} looks wrong, "
+                "name the encoding (--encoding).",
             )
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
@@ -60,7 +63,7 @@ def _unmarked_utf16(content: bytes) -> str | None:
 
 
 def _legacy(content: bytes) -> str | None:
-    """Windows-1252 or GB18030; neither for UTF-8 with a damaged spot."""
+    """Windows-1252 or GB18030; neither for another script, or UTF-8 with a damaged spot."""
     runs = list(islice(_BEYOND_ASCII.finditer(content), 5000))
     mostly_utf8 = sum(_decodes(run[0], "utf-8") for run in runs) > len(runs) / 2
     # Long runs of Chinese are never UTF-8 by chance, though a single character can be.
@@ -74,8 +77,9 @@ def _legacy(content: bytes) -> str | None:
         or not run[0].strip(b"\xa0")
         for run in runs
     )
-    chinese = alone <= len(runs) / 2 and _decodes(content, "gb18030")
-    return "GB18030" if chinese else "Windows-1252"
+    if alone > len(runs) / 2:
+        return "Windows-1252"
+    return "GB18030" if _decodes(content, "gb18030") else None
 
 
 def _decodes(content: bytes, encoding: str) -> bool:

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+T = TypeVar("T", bound=np.generic)
 Positions = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
@@ -24,7 +25,11 @@ class Cells:
         return self.texts[int(self.codes[row])]
 
     def where(self, test: Callable[[str], object]) -> Mask:
-        return np.array([bool(test(text)) for text in self.texts], dtype=bool)[self.codes]
+        return self.spread(np.array([bool(test(text)) for text in self.texts], dtype=bool))
+
+    def spread(self, by_text: NDArray[T]) -> NDArray[T]:
+        """From a value for each text to a value for each row."""
+        return by_text.take(self.codes)
 
     def equals(self, other: "Cells") -> bool:
         ours, theirs = (np.array(c.texts, dtype=object)[c.codes] for c in (self, other))

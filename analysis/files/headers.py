@@ -2,13 +2,13 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from analysis.files.text import fold, joined, words
 from analysis.files.visits import VisitNames
 from instruments.instrument import Instrument, Scale
-from instruments.study import RESERVED_COLUMNS, Study
+from instruments.study import RESERVED_COLUMNS, Characteristic, Prompt, Study
 
 # Best first: where a file has two of these, the earlier one is read.
 USUAL_HEADERS = {
@@ -29,7 +29,8 @@ USUAL_HEADERS = {
     ),
     "date": (
         "date, visit date, date of visit, assessment date, date of assessment, date seen, "
-        "date completed, completion date, survey date, end date, recorded date, start date"
+        "date completed, completion date, survey date, test date, recorded date, end date, "
+        "start date"
     ),
     "language": "language, lang, user language",
 }
@@ -48,6 +49,7 @@ _BOOKKEEPING = re.compile(
 )
 # Ranks: a field's own key, another name of it, a name with words after it, a mere hint.
 KEY, NAME, DESCRIBED, HINT = 0, 1, 100, 200
+_MANY_HINTS = 5
 
 
 @dataclass(frozen=True)
@@ -68,8 +70,11 @@ def score_column(instrument: Instrument, scale: Scale) -> str:
 
 
 def fields_of(study: Study) -> list[str]:
-    named = (*study.characteristics, *study.prompts)
-    return [*RESERVED_COLUMNS, *(one.key for one in named), *study.items]
+    return [*RESERVED_COLUMNS, *(one.key for one in personal_fields(study)), *study.items]
+
+
+def personal_fields(study: Study) -> list[Characteristic | Prompt]:
+    return [*study.characteristics, *study.prompts]
 
 
 class Headers:
@@ -89,6 +94,14 @@ class Headers:
         if header not in self._matched:
             self._matched[header] = self._match(header)
         return self._matched[header]
+
+    def count_in(self, cells: Iterable[str]) -> int:
+        """How many cells are headers. A few like "Kneeling" or "Clinic 2" could be data."""
+        found = [match for cell in cells if cell and (match := self.match(cell))]
+        hints = sum(
+            m.rank >= HINT or bool(m.marker and m.fields[0] in USUAL_HEADERS) for m in found
+        )
+        return len(found) - (hints if hints < _MANY_HINTS else 0)
 
     def is_derived(self, header: str) -> bool:
         """Our own score columns and REDCap's bookkeeping are skipped without a word."""
@@ -110,6 +123,8 @@ class Headers:
         # "Age (years)", "P1. How often…", "Knee questions [P1]"
         pieces = re.split(r"\s*[(\[]|[.:)]\s|\s[-–]\s|\n", header, maxsplit=1)
         if len(pieces) == 2 and (found := self._whole(pieces[0])):
+            if found.fields[0] in USUAL_HEADERS and looks_identifying(pieces[1]):
+                return None
             last = re.split(r"[(\[:]|\s[-–]\s", header)[-1]
             marker = found.marker or self.visits.marker_in(words(last))
             return Match(found.fields, max(found.rank + DESCRIBED, DESCRIBED), marker)
@@ -132,7 +147,7 @@ class Headers:
 def _names(study: Study) -> Iterator[tuple[str, str, int]]:
     for key, names in USUAL_HEADERS.items():
         yield from ((name, key, rank) for rank, name in enumerate(names.split(", "), NAME))
-    for one in (*study.characteristics, *study.prompts):
+    for one in personal_fields(study):
         yield one.key, one.key, KEY
         yield one.label, one.key, KEY
         yield from ((name, one.key, NAME) for name in _SYNONYMS_OF.get(fold(one.key), ()))

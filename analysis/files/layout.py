@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from analysis.files.headers import (
     DESCRIBED,
     HINT,
+    KEY,
     NAME,
     REPEAT_INSTANCE,
     Headers,
@@ -15,7 +16,7 @@ from analysis.files.mapping import ColumnMap
 from analysis.files.placing import place_at_visits
 from analysis.files.slots import BY_MAPPING, MAPPED, Layout, Slot
 from analysis.files.table import Column, Table
-from analysis.files.text import fold
+from analysis.files.text import fold, listed, quoted
 from instruments.study import Study
 
 # These can head a visit column or something else, such as a clock's time, so the cells decide.
@@ -33,8 +34,15 @@ def lay_out(
         _find_visit(layout, free, study, headers)
     if any(slot.placed for slot in layout.slots if slot.field in study.items):
         sheet_visit = None
-    place_at_visits(layout, study, headers, mapping.visit_of_all or sheet_visit)
+    of_all = mapping.visit_of_all or sheet_visit
+    place_at_visits(layout, study, headers, of_all)
     _keep_best(layout)
+    if of_all and table.sheet and not layout.column("visit"):
+        layout.notices.append(f"{table.place()} was read as {of_all}.")
+    loose = [s for s in layout.slots if s.rank >= DESCRIBED and any(s.column.cells.texts)]
+    if loose:
+        read = listed(f"{quoted(slot.column.title)} as {slot.field}" for slot in loose)
+        layout.notices.append(f"{table.place()}: going by their wording, read {read}.")
     return layout
 
 
@@ -56,7 +64,9 @@ def _recognise(table: Table, study: Study, headers: Headers, mapping: ColumnMap)
             if len(fields) > 1 and slots:
                 # Items that share a label are told apart by the item in the column before.
                 fields = tuple(key for key in fields if key == following.get(slots[-1].field))
-            if len(fields) != 1:
+            # Outside Qualtrics, these are as likely the dates of a treatment.
+            span = fold(column.header) in ("startdate", "enddate") and match.rank != KEY
+            if len(fields) != 1 or (span and not table.column("ResponseId", "V1")):
                 continue
             if fields[0] not in ("participant", "visit"):
                 slots.append(Slot(column, fields[0], match.rank, marker))
@@ -90,7 +100,7 @@ def _without_lone_hints(slots: list[Slot], study: Study) -> list[Slot]:
 
 def _find_participant(layout: Layout, free: list[Column]) -> None:
     """REDCap's first column is the record's id, whatever the project called it."""
-    marks = ("redcap_event_name", "redcap_data_access_group", *REPEAT_INSTANCE)
+    marks = ("redcap_event_name", "Data Access Group", "redcap_data_access_group", *REPEAT_INSTANCE)
     if not (free and free[0].number == 1 and layout.table.column(*marks) not in (None, free[0])):
         return
     others = [slot for slot in layout.slots if slot.column is not free[0]]

@@ -25,8 +25,8 @@ def check_unpacked(packed: int, unpacked: int, place: str) -> None:
     limit = min(MOST_UNPACKED_BYTES, max(SMALL_UNPACKED_BYTES, packed * MOST_UNPACKING_RATIO))
     if unpacked > limit:
         raise InputError(
-            f"unpacks to {unpacked // 10**6:,} MB, past the limit of {limit // 10**6:,} MB for a "
-            "file of its size. Save the data as CSV.",
+            f"unpacks to {unpacked // 10**6:,} MB, past the limit of {limit // 10**6:,} MB. "
+            "Save the data as CSV.",
             place=place,
         )
 

@@ -23,6 +23,7 @@ def place_at_visits(layout: Layout, study: Study, headers: Headers, of_all: str 
     else:
         _number_repeated_headers(layout, study)
     _resolve_markers(layout, study, headers)
+    _drop_seconds(layout, study, long)
     if not long:
         _place_the_rest(layout, study, of_all)
 
@@ -68,6 +69,23 @@ def _resolve_markers(layout: Layout, study: Study, headers: Headers) -> None:
     if guessed:
         read = listed(f"{quoted(marker)} as {visit}" for marker, visit in guessed)
         layout.notices.append(f"{layout.table.place()}: in the headers, read {read}.")
+
+
+def _drop_seconds(layout: Layout, study: Study, long: bool) -> None:
+    """Skip a characteristic measured again, and a "Follow-up date" beside each row's own date."""
+    order = {visit.key: position for position, visit in enumerate(study.visits)}
+    once = {one.key for one in study.characteristics} | set(PER_VISIT if long else ())
+    earliest: dict[str, str | None] = {}
+    for slot in sorted(layout.slots, key=lambda slot: order.get(slot.visit or "", -1)):
+        earliest.setdefault(slot.field, slot.visit)
+    layout.slots = [
+        slot
+        for slot in layout.slots
+        if slot.field not in once
+        or slot.rank == MAPPED
+        or slot.visit == earliest[slot.field]
+        or (slot.field in PER_VISIT and earliest[slot.field])
+    ]
 
 
 def _place_the_rest(layout: Layout, study: Study, of_all: str | None) -> None:

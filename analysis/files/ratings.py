@@ -1,8 +1,10 @@
 """The small files beside a data set: panel ratings, the rater pilot, item parameters."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from difflib import get_close_matches
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -20,6 +22,7 @@ from analysis.files.text import fold, is_missing, listed, number, plain
 from instruments.errors import InputError
 from instruments.graded import Floats
 from instruments.instrument import Parameters
+from instruments.study import Study
 
 _HEADERS = {
     "expert": "expert, expert id, panellist, panelist, panel member, rater, reviewer, judge",
@@ -42,35 +45,45 @@ _WORDS = {
 _OCCASIONS = {"first": 1, "test": 1, "pre": 1, "second": 2, "retest": 2, "post": 2, "third": 3}
 
 
-def read_panel(source: Source, options: ReadOptions = NO_OPTIONS) -> pd.DataFrame:
-    """A row for each expert and element. Of the three ratings, any may be left out."""
-    table, columns = _open(source, PANEL_COLUMNS, PANEL_COLUMNS[:2], options)
+def _quiet(notice: str) -> None:
+    pass
+
+
+def read_panel(
+    source: Source,
+    options: ReadOptions = NO_OPTIONS,
+    *,
+    study: Study | None = None,
+    notify: Callable[[str], object] = _quiet,
+) -> pd.DataFrame:
+    """A row for each expert and element. Of the three ratings, any may be left out.
+
+    With a `study`, an element named by its key or label in any spelling takes the key.
+    """
+    table, columns = _open(source, PANEL_COLUMNS, PANEL_COLUMNS[:2], options, notify)
     if len(columns) == 2:
         raise InputError(f"has none of the columns {listed(_WORDS)}.", place=table.place())
     findings = Findings()
     frame = pd.DataFrame({key: _names(table, columns[key], findings) for key in PANEL_COLUMNS[:2]})
+    elements = [element for one in (study.loaded if study else ()) for element in one.elements]
+    keys = {fold(name): one.key for one in elements for name in (one.label, one.key)}
+    frame["element"] = frame["element"].map(lambda name: keys.get(fold(name), name)).astype("str")
     for key, labels in _WORDS.items():
-
-        def rating(text: str, labels: Sequence[str] = labels) -> Meaning:
-            named = {fold(label): float(n) for n, label in enumerate(labels, 1)}
-            value = named.get(fold(text)) or number(
-                re.sub(r"(?<=\d) ?[-=:(.] ?[^\W\d].*", "", text)
-            )
-            if value is not None and value in named.values():
-                return Meaning(value)
-            return Meaning(refusal=f"{shown(text)} is not a rating from 1 to {len(labels)}.")
-
-        frame[key] = (
-            _numbers(table, columns[key], rating, options, findings) if key in columns else np.nan
-        )
+        frame[key] = np.nan
+        if key in columns:
+            frame[key] = _numbers(table, columns[key], partial(_rating, labels), options, findings)
     _refuse_repeats(table, frame[list(PANEL_COLUMNS[:2])], columns["element"], findings)
     findings.raise_any()
     return frame
 
 
-def read_raters(source: Source, options: ReadOptions = NO_OPTIONS) -> pd.DataFrame:
+def read_raters(
+    source: Source, options: ReadOptions = NO_OPTIONS, *, notify: Callable[[str], object] = _quiet
+) -> pd.DataFrame:
     """A row for each participant, rater and occasion. With no occasion column, there was one."""
-    table, columns = _open(source, RATER_COLUMNS, ("participant", "rater", "score"), options)
+    table, columns = _open(
+        source, RATER_COLUMNS, ("participant", "rater", "score"), options, notify
+    )
     findings, missing = Findings(), MissingCodes(options.missing)
     frame = pd.DataFrame({key: _names(table, columns[key], findings) for key in RATER_COLUMNS[:2]})
     frame["occasion"] = 1.0
@@ -89,7 +102,7 @@ def read_raters(source: Source, options: ReadOptions = NO_OPTIONS) -> pd.DataFra
 
 def read_parameters(source: Source, options: ReadOptions = NO_OPTIONS) -> dict[str, Parameters]:
     """Graded response parameters by item key, from the columns item, a, b1, b2…"""
-    table, columns = _open(source, ("item", "a"), ("item", "a"), options)
+    table, columns = _open(source, ("item", "a"), ("item", "a"), options, _quiet)
     steps = {
         int(m[2]): c
         for c in table.columns
@@ -103,7 +116,7 @@ def read_parameters(source: Source, options: ReadOptions = NO_OPTIONS) -> dict[s
     a, *b = (_numbers(table, column, _number, options, findings) for column in numeric)
     _refuse_repeats(table, pd.DataFrame({"item": items}), columns["item"], findings)
     findings.raise_any()
-    findings.refuse_rows(table, columns["a"], ~(a > 0), "the slope must be above 0.")
+    findings.refuse_rows(table, columns["a"], ~(a > 0), "the slope must be above 0, and not blank.")
     thresholds = [row[: int((~np.isnan(row)).sum())] for row in np.array(b).T]
     rising = [
         len(r) > 0 and not np.isnan(r).any() and all(x < y for x, y in pairwise(r))
@@ -119,15 +132,28 @@ def read_parameters(source: Source, options: ReadOptions = NO_OPTIONS) -> dict[s
 
 
 def _open(
-    source: Source, keys: Sequence[str], needed: Sequence[str], options: ReadOptions
+    source: Source,
+    keys: Sequence[str],
+    needed: Sequence[str],
+    options: ReadOptions,
+    notify: Callable[[str], object],
 ) -> tuple[Table, Mapping[str, Column]]:
     names = {key: _HEADERS[key].split(", ") for key in keys}
     expected = [name for group in names.values() for name in group]
     table = read_table(source, expected, encoding=options.encoding, sheet=options.sheet)
-    lead = table.columns[0].cells if table.columns else None
-    if lead and len(table.rows):
-        alone = ~np.any([column.cells.where(bool) for column in table.columns[1:]], axis=0)
-        table = table.take(~(alone | lead.where(SUMMARY.fullmatch)))
+    for notice in table.notices:
+        notify(notice)
+    if len(table.columns) > 1:
+        lead, *others = (column.cells for column in table.columns)
+        notes = lead.where(SUMMARY.fullmatch) | np.all(
+            [c.where(is_missing) for c in others], axis=0
+        )
+        if notes.any():
+            notify(
+                f"{table.place()}: skipped rows that hold totals or notes: "
+                f"{listed(table.rows[notes])}."
+            )
+        table = table.take(~notes)
     columns = {}
     for key, group in names.items():
         for name in group:
@@ -152,15 +178,19 @@ def _open(
                     f"is an unknown column. If it holds {key}, name it so.",
                     place=table.place(None, column),
                 )
+    if spare:
+        notify(f"{table.place()}: skipped unknown columns: {listed(c.title for c in spare)}.")
     return table, columns
 
 
 def _names(table: Table, column: Column, findings: Findings) -> "pd.Series[str]":
-    """The same name in another case or spacing takes its first spelling."""
-    cells, first = column.shown(), dict[str, str]()
+    """A name that is spelt in several ways takes the commonest."""
+    cells = column.shown()
     findings.refuse_rows(table, column, ~cells.where(bool), "is blank. Fill it in.")
-    texts = (cells[row] for row in range(len(table.rows)))
-    return pd.Series([first.setdefault(plain(text), text) for text in texts], dtype="str")
+    texts = [cells[row] for row in range(len(table.rows))]
+    usual: dict[str, str] = {}
+    spelt = {t: usual.setdefault(plain(t).rstrip("."), t) for t, _ in Counter(texts).most_common()}
+    return pd.Series([spelt[text] for text in texts], dtype="str")
 
 
 def _numbers(
@@ -181,7 +211,15 @@ def _numbers(
     ]
     refused = np.array([bool(one.refusal) for one in meanings], dtype=bool)[codes]
     findings.refuse_rows(table, column, refused, lambda row: meanings[codes[row]].refusal)
-    return np.array([one.value for one in meanings], dtype=np.float64)[codes]
+    return column.cells.spread(np.array([one.value for one in meanings], dtype=np.float64))
+
+
+def _rating(labels: Sequence[str], text: str) -> Meaning:
+    named = {fold(label): float(n) for n, label in enumerate(labels, 1)}
+    value = named.get(fold(text)) or number(re.sub(r"(?<=\d) ?[-=:(.] ?[^\W\d].*", "", text))
+    if value is not None and value in named.values():
+        return Meaning(value)
+    return Meaning(refusal=f"{shown(text)} is not a rating from 1 to {len(labels)}.")
 
 
 def _number(text: str) -> Meaning:

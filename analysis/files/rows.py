@@ -22,6 +22,7 @@ LONGEST_CODE = 64
 SUMMARY = re.compile(
     r"((grand |sub ?)?totals?|sum|mean|average|median|sd|count|min|max|n ?= ?\d+):?", re.IGNORECASE
 )
+_NAME = re.compile(r"[^\W\d_]{2,}(,? [^\W\d_]{2,})+")
 _NOT_A_CODE = re.compile(r"[#*`]|(notes?|source|key|end)\b:?$", re.IGNORECASE)
 
 
@@ -117,7 +118,7 @@ class People:
         found[order] = [known.setdefault(name, len(known)) for name in names]
         positions, firsts = np.unique(found[order], return_index=True)
         self.codes += [texts[order[i]] for i in firsts[positions >= len(self.codes)].tolist()]
-        people = found[column.cells.codes]
+        people = column.cells.spread(found)
         self._findings.refuse_rows(
             table, column, people < 0, lambda row: refusals[column.cells[row]]
         )
@@ -146,6 +147,10 @@ def _code_refusals(column: Column) -> dict[str, str]:
             refusals[text] = "has no participant code. Fill it in, or delete the row."
         elif len(text) > LONGEST_CODE or not plain(text).isprintable():
             refusals[text] = f"is not a code: one line of at most {LONGEST_CODE} characters."
+    if len(names := [text for text in odd if _NAME.fullmatch(text)]) > len(texts) / 2:
+        refusals |= dict.fromkeys(
+            names, "looks like a name. Give each participant a study code instead."
+        )
     # A long run of digits is a usual code, so only the other kinds of identifier count.
     harmless = (None, identifier_in("0" * 8))
     if identifier_in("\n".join(t for t in texts if len(t) > 8 or "@" in t)) not in harmless:
@@ -173,9 +178,8 @@ def row_visits(layout: Layout, study: Study, names: VisitNames, findings: Findin
     ]
     if guessed:
         findings.notice(f"{table.place()}: in {column.title}, read {listed(guessed)}.")
-    positions = np.array(
-        [keys.index(v) if (v := found[t]) else -1 for t in cells.texts], dtype=np.intp
-    )[cells.codes]
+    by_text = [keys.index(visit) if (visit := found[text]) else -1 for text in cells.texts]
+    positions = cells.spread(np.array(by_text, dtype=np.intp))
     if (lost := positions < 0).any():
         answered = filled(replace(layout, slots=[s for s in layout.slots if not s.visit]), study)
         known = f"The study has {listed(keys)}. Correct it, or say which it means {BY_MAPPING}."

@@ -37,7 +37,7 @@ def find_layouts(
     """The sheets that hold records, and those that do not."""
 
     def merit(cells: Sequence[str]) -> int:
-        return sum(bool(fold(c) in mapping.headers or headers.match(c)) for c in cells if c)
+        return headers.count_in(cells) + sum(fold(cell) in mapping.headers for cell in cells)
 
     def worth(layout: Layout) -> tuple[int, int]:
         size = len(layout.table.rows) * len(layout.table.columns)
@@ -52,6 +52,9 @@ def find_layouts(
     tables = [find_table(grid, merit) for grid in chosen(grids, options.sheet)]
     markers = {grid.sheet: headers.visits.marker(grid.sheet) or "" for grid in grids}
     visits = headers.visits.resolve(filter(None, markers.values()))
+    if len(set(visits.values())) < 2:
+        # A lone sheet called "Final" or "Test" is not named after a visit.
+        visits = {m: visit for m, visit in visits.items() if headers.visits.is_own_name(m, visit)}
     layouts = [lay_out(t, study, headers, mapping, visits.get(markers[t.sheet])) for t in tables]
     keyed = [
         layout

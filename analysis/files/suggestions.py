@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 
 from analysis.files.findings import Findings
-from analysis.files.headers import USUAL_HEADERS, Headers, looks_identifying
+from analysis.files.headers import USUAL_HEADERS, Headers, looks_identifying, personal_fields
 from analysis.files.mapping import ColumnMap
 from analysis.files.options import NO_OPTIONS, ReadOptions
 from analysis.files.sheets import find_layouts
@@ -78,7 +78,7 @@ def _suggest(
 def _names(study: Study) -> Iterator[tuple[str, str]]:
     for key, names in USUAL_HEADERS.items():
         yield from ((fold(name), key) for name in names.split(", ")[:8])
-    for one in (*study.characteristics, *study.prompts):
+    for one in personal_fields(study):
         yield from ((fold(name), one.key) for name in (one.key, one.label))
     for key, instrument in study.items.items():
         item = instrument.item(key)

@@ -157,7 +157,7 @@ def find_table(grid: Grid, merit: Callable[[Sequence[str]], int], *, ragged: boo
         descriptions = top[at + 1] if extra and not _is_import_ids(top[at + 1]) else []
         keep[: at + 1 + extra] = False
         keep &= ~_repeats(grid, top[at])
-    spans = [list(accumulate(row, lambda last, own: own or last)) for row in above]
+    spans = [list(accumulate(row, _own_or_last)) for row in above]
     seen: Counter[str] = Counter()
     columns = []
     for i, (header, cells) in enumerate(zip(headers, grid.columns, strict=True)):
@@ -172,6 +172,10 @@ def find_table(grid: Grid, merit: Callable[[Sequence[str]], int], *, ragged: boo
     rows = np.flatnonzero(keep) + 1
     misaligned = _misaligned(grid, at, keep, ragged)
     return Table(grid.file, grid.sheet, at + 1, columns, rows, grid.notices, misaligned)
+
+
+def _own_or_last(last: str, own: str) -> str:
+    return own or last
 
 
 def _header_row(top: list[list[str]], merit: Callable[[Sequence[str]], int]) -> int:

@@ -62,7 +62,7 @@ class Values:
                 where = f"row {table.rows[rows[0]]}" if len(rows) == 1 else f"{len(rows):,} rows"
                 text = quoted(column.cells.texts[code])
                 self._remarks[one.remark].append(f"{text} in {column.title} ({where})")
-        return np.array([one.value for one in meanings], dtype=np.float64)[codes]
+        return column.cells.spread(np.array([one.value for one in meanings], dtype=np.float64))
 
     def report(self) -> None:
         for remark, places in self._remarks.items():

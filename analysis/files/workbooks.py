@@ -13,15 +13,21 @@ from analysis.files.grid import Cells, Grid, factorised, stacked
 from instruments.errors import InputError
 
 CELLS_AT_ONCE = 500_000
+LONG_TEXT = 200
+_TEXT_START = re.compile(rb"<(?:\w+:)?si\b")
+_SHARED_TEXT = re.compile(rb"t=[\"']s[\"'][^>]*>\s*<(?:\w+:)?v>0*(\d+)")
 _FAR_COLUMN = re.compile(rb"r=[\"']([A-Z]{2,})\d+[\"'][^>/]*>")
 _FAR_ROW = re.compile(rb"r=[\"'][A-Z]+(\d{4,12})[\"'][^>/]*>")
 
 
 def check_extent(archive: ZipFile, name: str) -> None:
-    """Sheets are unpacked as full rectangles, so one cell in a far corner can exhaust memory."""
-    for member in archive.namelist():
-        if not member.endswith(".xml"):
-            continue
+    """A sheet is unpacked as a full rectangle, with a copy of a shared text in each cell that has
+    it. So one cell in a far corner, or one long text used often, can exhaust memory."""
+    members = [member for member in archive.namelist() if member.endswith(".xml")]
+    shared = b"".join(archive.read(m) for m in members if m.lower().endswith("sharedstrings.xml"))
+    sizes = enumerate(map(len, _TEXT_START.split(shared)[1:]))
+    long_texts, copied = {b"%d" % i: size for i, size in sizes if size > LONG_TEXT}, 0
+    for member in members:
         rows, columns, tail = 1000, 26, b""
         with archive.open(member) as stream:
             while piece := stream.read(1 << 22):
@@ -31,6 +37,9 @@ def check_extent(archive: ZipFile, name: str) -> None:
                     columns = max(columns, column)
                 rows = max([rows, *map(int, set(_FAR_ROW.findall(piece)))])
                 limits.check_shape(rows, columns, name)
+                if long_texts:
+                    copied += sum(long_texts.get(i, 0) for i in _SHARED_TEXT.findall(piece))
+                    limits.check_unpacked(limits.MOST_BYTES, copied, name)
                 tail = piece[-200:]
 
 

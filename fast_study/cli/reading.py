@@ -43,13 +43,17 @@ def options(args: argparse.Namespace) -> "ReadOptions":
     )
 
 
+def notify(notice: str) -> None:
+    print(f"Note: {notice}", file=sys.stderr)
+
+
 def read(path: Path, study: "Study", args: argparse.Namespace) -> "Reading":
     """Notices are printed even when the file is refused, as they often hold the cause."""
     from analysis.files import read_dataset
 
     reading = read_dataset(path, study, options(args), strict=False)
     for notice in reading.notices:
-        print(f"Note: {notice}", file=sys.stderr)
+        notify(notice)
     if reading.problems:
         raise InputError(reading.problems)
     return reading

@@ -1,6 +1,7 @@
 import io
 import zipfile
 from datetime import date
+from pathlib import Path
 
 import pandas as pd
 import pyreadstat
@@ -48,6 +49,11 @@ def test_other_tools_files_hold_the_same_cohort(name):
     got = read_dataset(FAST_KNEE / name, STUDY).dataset
     assert_same(got, cohort(), without=["site"])
     assert got.participants["site"].str.title().equals(cohort().participants["site"])
+
+
+def test_an_xls_workbook():
+    got = read_dataset(Path(__file__).with_name("first-three.xls"), STUDY).dataset
+    assert_same(got, read(plain_cells().head(6).to_csv(index=False)).dataset)
 
 
 def test_a_publishers_layout_through_its_mapping():
@@ -107,6 +113,7 @@ def test_a_named_encoding():
     ("content", "message"),
     [
         (b"", "is empty"),
+        ("id,activity_1,fast_1\nA1,Ходьба пешком вверх,3\n".encode("cp1251"), "--encoding"),
         (
             b"id,activity_1,fast_1\n" + "A1,上下楼梯,3\nA2,é,3\nA3,é,3\n".encode() + b"A4,\xff,3\n",
             "line 5: is not readable",
@@ -237,7 +244,10 @@ def zipped(members):
 
 
 def test_a_redcap_dictionary_in_the_zip_explains_raw_codes():
-    dictionary = 'Variable / Field Name,Form,Section,Type,Label,Choices\ngender,a,,radio,Sex,"0, Male | 1, Female"\n'
+    dictionary = (
+        "Variable / Field Name,Form,Section,Type,Label,Choices\n"
+        'gender,a,,radio,Sex,"0, Male | 1, Female"\n'
+    )
     data = "record_id,gender,fast_1\n1,0,3\n"
     assert column(read(zipped({"d.csv": dictionary, "x.csv": data})), "gender", None) == ["Male"]
     assert "say what it means in a mapping" in problems(data)
@@ -251,6 +261,17 @@ def test_workbooks_that_unpack_enormously_are_refused():
         sheet.write("A1", "participant")
         sheet.write("ZZ1000000", 1)
     assert "limit of 50,000,000 cells" in problems(content.getvalue())
+
+
+def test_a_long_text_in_every_cell_is_refused():
+    content = workbook({"S": [["x" * 32_000] * 100] * 400})
+    assert "past the limit of 1,200 MB" in problems(content)
+
+
+def test_a_lone_sheet_called_final_is_no_visit():
+    rows = [["id", "fast_1"], ["A1", 3]]
+    assert column(read(workbook({"Final": rows})), "fast_1") == [3]
+    assert column(read(workbook({"Follow-up": rows})), "fast_1", "follow_up") == [3]
 
 
 def test_limits(monkeypatch):

@@ -109,8 +109,10 @@ def test_instruments_named_over_their_items():
 def test_totals_notes_subheadings_and_repeated_headers_are_no_records():
     header = "id,visit,fast_1,fast_2,fast_3\n"
     text = (
-        f"{header}Code,When,First task,Second task,Third task\nEast clinic\nA1,baseline,3,4,5\n"
-        f"{header}A2,baseline,4,5,6\n\nMean,,3.5,4.5,5.5\n,Total,7,9,11\nNote: A2 came late, by taxi\n"
+        f"{header}Code,When,First task,Second task,Third task\n"
+        "East clinic\nA1,baseline,3,4,5\n"
+        f"{header}A2,baseline,4,5,6\n\nMean,,3.5,4.5,5.5\n"
+        ",Total,7,9,11\nNote: A2 came late, by taxi\n"
     )
     reading = read(text)
     assert reading.dataset.visits["baseline"]["fast_1"].to_dict() == {"A1": 3, "A2": 4}
@@ -119,7 +121,8 @@ def test_totals_notes_subheadings_and_repeated_headers_are_no_records():
 
 def test_redcap_labelled_with_an_enrolment_event_and_repeating_forms():
     text = """\
-Record ID,Event Name,Repeat Instrument,Repeat Instance,Data Access Group,Sex,FAST 1,Complete?,PSFS 1,Complete?,BP
+Record ID,Event Name,Repeat Instrument,Repeat Instance,Data Access Group,\
+Sex,FAST 1,Complete?,PSFS 1,Complete?,BP
 1,Enrolment,,,East,Female,,,,,
 1,Baseline,,,East,,3,Complete,,,
 1,Baseline,PSFS,1,East,,,,4,Complete,
@@ -135,7 +138,10 @@ Record ID,Event Name,Repeat Instrument,Repeat Instance,Data Access Group,Sex,FAS
 
 
 def test_redcap_instances_are_the_visits_where_there_are_no_events():
-    text = "knee_no,redcap_repeat_instrument,redcap_repeat_instance,age,fast_1\n1,,,60,\n1,fast,1,,3\n1,fast,2,,7\n"
+    text = (
+        "knee_no,redcap_repeat_instrument,redcap_repeat_instance,age,fast_1\n"
+        "1,,,60,\n1,fast,1,,3\n1,fast,2,,7\n"
+    )
     reading = read(text)
     assert both_visits(reading) + column(reading, "age", None) == [3, 7, 60]
 
@@ -159,6 +165,7 @@ def test_qualtrics_with_question_numbers_over_the_wording():
             "id,visit,fast_1\nA,baseline,3\na ,Baseline,3\n",
             'row 3, column id: duplicate row: "a" at baseline is already in row 2',
         ),
+        ("patient,fast_1\nTest Person,3\n", "looks like a name"),
         ("id,fast_1\nA,3\nA,4\n", "name the visit column"),
         ("id,visit,fast_1\n,baseline,3\n", "row 2, column id: has no participant code"),
         ("visit,fast_1\nbaseline,3\nfollow_up,4\n", "no participant column to pair"),
@@ -175,12 +182,34 @@ def test_qualtrics_with_question_numbers_over_the_wording():
         ("id,visit,age,fast_1\nA,baseline,60,3\nA,follow_up,70,3\n", "differs from the age"),
         (
             "id,visit,date,fast_1\nA,baseline,2025-03-07,3\nA,follow_up,2025-03-01,3\n",
-            'row 3, column date: "2025-03-01" puts follow_up before',
+            "row 3, column date: this date puts follow_up before",
         ),
     ],
 )
 def test_contradictions_are_refused(text, message):
     assert message in problems(text)
+
+
+def test_columns_that_only_resemble_a_field_are_skipped():
+    text = (
+        "id,ID (NRIC),visit,date,Follow-up date,Start date,fast_1\n"
+        "A,x,baseline,2025-03-01,2025-03-15,2024-01-01,3\nA,x,follow_up,2025-03-17,,,4\n"
+    )
+    assert [use.field for use in read(text).columns] == [
+        "participant",
+        None,
+        "visit",
+        "date",
+        None,
+        None,
+        "fast_1",
+    ]
+    assert column(read("id,bmi_t2,bmi_t1,fast_1_t1\nA,25,30,3\n"), "bmi", None) == [30]
+
+
+def test_data_that_reads_like_a_header_is_not_taken_for_one():
+    found = suggest_mapping(("x.csv", b"Who,Where,What\nPatient 1,Clinic 2,Kneeling\n"), STUDY)
+    assert [one.column for one in found] == ["Who", "Where", "What"]
 
 
 def test_a_birthday_between_visits_keeps_the_first_age():

@@ -17,11 +17,24 @@ def test_plain_files(read, name):
 
 
 def test_a_panel_as_typed():
-    text = "Round 1\n\nPanelist;Item;Relevance (1-4);Essentiality\nE1;Title;4 - Very relevant;Essential\ne1;faces;NA;2\nE2;title;3,0;\n"
+    text = (
+        "Round 1\n\nPanelist;Item;Relevance (1-4);Essentiality\n"
+        "E1;Title;4 - Very relevant;Essential\ne1;faces;NA;2\nE2;title;3,0;\n"
+    )
     assert read_panel(("p.csv", text.encode())).fillna(0).to_numpy().tolist() == [
         ["E1", "Title", 4, 0, 3],
         ["E1", "faces", 0, 0, 2],
         ["E2", "Title", 3, 0, 0],
+    ]
+
+
+def test_elements_take_the_studys_keys_and_skipped_parts_are_named():
+    text, notices = b"expert,element,clarity,why\nE1,Seven Faces,4,\nE1,Font,3,\nAll agreed\n", []
+    frame = read_panel(("p.csv", text), study=STUDY, notify=notices.append)
+    assert frame["element"].tolist() == ["faces", "Font"]
+    assert notices == [
+        "p.csv: skipped rows that hold totals or notes: 4.",
+        "p.csv: skipped unknown columns: why.",
     ]
 
 
