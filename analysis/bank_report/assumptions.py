@@ -27,9 +27,9 @@ _MOST_PAIRS = 40
 
 def structure_section(subject: Subject) -> Section:
     complete = counted(subject.bank["complete"], "person", "people")
-    blocks: list[Block] = [Paragraph(f"These analyses use the {complete} who answered every item.")]
-    blocks += [
-        Section("factors", "One dimension", _factors(subject)),
+    who = Paragraph(f"This check and the next two use the {complete} who answered every item.")
+    blocks = [
+        Section("factors", "One dimension", [*_factors(subject), who]),
         Section("dependence", "Local dependence", _dependence(subject)),
         Section("mokken", "Scalability and monotonicity", _mokken(subject)),
     ]

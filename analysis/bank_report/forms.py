@@ -25,8 +25,8 @@ def _agreement(subject: Subject, form: str) -> str:
     return (
         f"In {counted(r.n, 'person', 'people')}, its T-scores correlate "
         f"{with_interval(r, 3)} with the whole bank's. The mean "
-        f"standard error is {number(error.value, 1)}, and it is under {target:g} for "
-        f"{percent(precise.value)}. The two scores share answers, which flatters their "
+        f"standard error is {number(error.value, 1)}; {percent(precise.value)} of people have "
+        f"one under {target:g}. The two scores share answers, which flatters their "
         "agreement."
     )
 

@@ -59,8 +59,8 @@ def findings(subject: Subject) -> Iterator[str]:
     if subject.anchors:
         mean, sd = (10 * subject.bank["population"][key] for key in ("mean", "sd"))
         yield (
-            f"On the metric of {counted(len(subject.anchors), 'anchor item')}, the sample has a "
-            f"mean T-score of {number(50 + mean, 1)} (SD {number(sd, 1)})."
+            f"On the metric of {counted(len(subject.anchors), 'anchor item')}, the model puts the "
+            f"population's mean T-score at {number(50 + mean, 1)} (SD {number(sd, 1)})."
         )
     spread, target = subject.bank["spread"], subject.bank["cat"]["rule"]["standard_error"]
     yield (
@@ -80,13 +80,15 @@ def _tally(subject: Subject) -> str:
     start += counted(len(subject.items), "item")
     if not subject.parameters:
         return f"{start}, which could not be calibrated."
+    if len(subject.with_verdict("keep")) == len(subject.items):
+        return f"{start}, and none raises a flag."
     phrases = {
         "keep": ("raises no flag", "raise no flag"),
         "flagged": ("is flagged", "are flagged"),
         "set_aside": ("is set aside", "are set aside"),
     }
     parts = [
-        f"{'all ' * (count == len(subject.items) > 1)}{count} {phrase[count > 1]}"
+        f"{count} {phrase[count > 1]}"
         for verdict, phrase in phrases.items()
         if (count := len(subject.with_verdict(verdict)))
     ]
