@@ -1,0 +1,182 @@
+"""A visit's questionnaires on paper, for the day the network is down."""
+
+from io import BytesIO
+
+from reportlab.lib.utils import ImageReader
+
+from analysis.document.fonts import shorten, text_width
+from fast_study.patients import interface
+from fast_study.printing.paper import GREY, Paper, height_of
+from fast_study.printing.phrases import phrases
+from fast_study.responses.staircase import CROSS, RISES, TICK, steps
+from fast_study.wording.texts import Wording
+from instruments.instrument import Item, Options
+from instruments.study import Study, Visit
+
+MARGIN, BOX, FOOT = 42, 13, 52
+SIZE, SMALL = 12, 9.5
+MOST_NUMBERS, MOST_BESIDE = 21, 6
+
+
+class _Booklet:
+    """Every page has room for the code and date, in case the pages come apart."""
+
+    def __init__(self, study: Study, visit: Visit, language: str) -> None:
+        self.paper = Paper(f"{study.title}: {visit.label}")
+        self.study, self.visit, self.say = study, visit, phrases(language)
+        self.width = self.paper.width - 2 * MARGIN
+        self.pages, self.footer, self.y = 0, "", 0.0
+
+    def new_page(self) -> None:
+        paper = self.paper
+        if self.pages:
+            paper.canvas.showPage()
+        self.pages += 1
+        for x, label in ((MARGIN, self.say["code"]), (MARGIN + 280, self.say["date"])):
+            paper.text(x, 30, label, SIZE)
+            start = text_width(label, SIZE) + 8
+            paper.rule(x + start, 46, self.width - 280 - start)
+        foot = paper.height - 38
+        paper.text(MARGIN, foot, shorten(self.footer, self.width - 30, 8)[0], 8, colour=GREY)
+        paper.text(MARGIN + self.width, foot, str(self.pages), 8, anchor="end", colour=GREY)
+        self.y = 62
+
+    def make_room(self, height: float) -> None:
+        if self.y + height > self.paper.height - FOOT:
+            self.new_page()
+
+    def write(self, words: str, size: float = SIZE, *, bold: bool = False, keep: float = 0) -> None:
+        if words:
+            self.make_room(height_of(words, size, self.width, bold=bold) + keep)
+            self.y = self.paper.text(MARGIN, self.y, words, size, width=self.width, bold=bold) + 3
+
+    def blank(self, label: str, *, keep: float = 0) -> None:
+        """A label, and a line to write on."""
+        self.y += 8
+        self.write(label, bold=True, keep=keep + 24)
+        start = text_width(label, SIZE, True) + 10
+        if start > self.width / 2:
+            start, self.y = 0, self.y + 20
+        self.paper.rule(MARGIN + start, self.y - 4, self.width - start)
+        self.y += 4
+
+    def characteristics(self) -> None:
+        self.footer = f"{self.study.key} · {self.visit.label} · filled in by staff"
+        self.new_page()
+        self.write("Characteristics", 18, bold=True)
+        for one in self.study.characteristics:
+            label = one.label + (f" ({one.unit})" if one.unit else "")
+            if one.options:
+                self.y += 8
+                self.write(label, bold=True, keep=24)
+                self._listed([("", option) for option in one.options])
+            else:
+                self.blank(label)
+
+    def questionnaire(self, wording: Wording) -> None:
+        instrument = wording.instrument
+        version = f"{instrument.name} version {instrument.version}, {wording.language}"
+        version += f", wording {wording.version}" if wording.version else ""
+        version += ", topic labels only" if wording.stands_in else ""
+        self.footer = f"{self.study.key} · {self.visit.label} · {version}"
+        self.new_page()
+        think_about = interface.phrases(wording.language)["think_about"]
+        self.write(instrument.title, 18, bold=True)
+        self.write(instrument.recall and f"{think_about} {instrument.recall}")
+        self.write(instrument.instructions)
+        self.write(instrument.question, 15, bold=True)
+        first = instrument.options_of(instrument.items[0].key)
+        if len(first.values) <= MOST_NUMBERS:
+            self.write(self.say["tick_one" if first.labels else "circle_one"])
+        prompts, section = {prompt.key: prompt for prompt in self.study.prompts}, ""
+        for item in instrument.items:
+            if item.section != section:
+                section, self.y = item.section, self.y + 8
+                self.write(section, 14, bold=True, keep=90)
+                self.write(wording.section_instructions(item), keep=60)
+            named = wording.prompt(prompts[item.about]) if item.about else ""
+            self._item(item, instrument.options_of(item.key), wording, named)
+
+    def _item(self, item: Item, options: Options, wording: Wording, named: str) -> None:
+        label = f"{item.code}  {item.label}".strip()
+        if options.labels and len(options.values) <= MOST_BESIDE and not named:
+            return self._beside(label, options)
+        artwork = wording.artwork(item.options)
+        pictured = artwork or options.widget == "staircase"
+        keep = 215 if artwork else 150 if pictured else 60
+        if named:
+            self.write("" if named == item.label else label, keep=keep + 40)
+            self.blank(named, keep=keep - 12)
+        elif len(options.values) > MOST_NUMBERS:
+            return self.blank(f"{label} ({min(options.values)}–{max(options.values)})")
+        else:
+            self.write(label, bold=True, keep=keep)
+        if artwork:
+            image, foot = ImageReader(BytesIO(artwork.content)), self.paper.height - self.y - 150
+            self.paper.canvas.drawImage(
+                image, MARGIN, foot, self.width, 150, mask="auto", preserveAspectRatio=True
+            )
+            self.y += 154
+        if options.labels:
+            self._listed([(f"{value}", options.label(value)) for value in options.values])
+        elif len(options.values) <= MOST_NUMBERS:
+            self._numbers(options, stairs=bool(pictured and not artwork))
+        return None
+
+    def _beside(self, label: str, options: Options) -> None:
+        paper, left = self.paper, 165
+        column = (self.width - left) / len(options.values)
+        words = max(height_of(one, SMALL, column - 4) for one in options.labels)
+        height = max(height_of(label, SIZE, left - 8), words + BOX + 3) + 9
+        self.make_room(height)
+        paper.rule(MARGIN, self.y, self.width, "#bbbbbb")
+        paper.text(MARGIN, self.y + 5, label, SIZE, width=left - 8)
+        for n, value in enumerate(options.values):
+            x = MARGIN + left + (n + 0.5) * column
+            paper.text(
+                x, self.y + 3, options.label(value), SMALL, width=column - 4, anchor="middle"
+            )
+            paper.box(x - BOX / 2, self.y + words + 5, BOX, BOX)
+            # The number to type when the form is entered.
+            paper.text(x + BOX / 2 + 2, self.y + words + 10, str(value), 6.5, colour=GREY)
+        self.y += height
+
+    def _listed(self, choices: list[tuple[str, str]]) -> None:
+        for number, words in choices:
+            self.make_room(height_of(words, SIZE, self.width - 50) + 4)
+            self.paper.box(MARGIN + 20, self.y + 2, BOX, BOX)
+            typed = number.replace("-", "−")
+            self.paper.text(MARGIN + 16, self.y + 3, typed, 8, anchor="end", colour=GREY)
+            self.y = self.paper.text(MARGIN + 42, self.y, words, SIZE, width=self.width - 50) + 4
+
+    def _numbers(self, options: Options, *, stairs: bool) -> None:
+        paper, end = self.paper, 34
+        column = (self.width - 2 * end) / len(options.values)
+        face, riser, tread = min(column - 4, 33), 6.2 * stairs, 26
+        ground = self.y + 4 + tread + (face + RISES * riser) * stairs
+        lowest = ground
+        for n, step in enumerate(steps(options)):
+            x, top = MARGIN + end + n * column, ground - tread - step.rise * riser
+            paper.box(x, top, column, ground - top, step.colour if stairs else "")
+            paper.text(x + column / 2, top + 3, str(step.value), 16, bold=True, anchor="middle")
+            paper.picture(x + (column - face) / 2, top - face - 1, face, step.face * stairs)
+            # Words at neighbouring steps lean away from each other.
+            before, after = (options.descriptors.get(step.value + d) for d in (-1, 1))
+            lean = (bool(before) - bool(after)) * 16
+            centre, words = x + column / 2 + lean, options.label(step.value)
+            room = column + (28 if lean else 46)
+            below = paper.text(centre, ground + 3, words, SMALL, width=room, anchor="middle")
+            lowest = max(lowest, below)
+        if stairs:
+            paper.picture(MARGIN, ground - 29, 29, CROSS)
+            paper.picture(MARGIN + self.width - 29, ground - tread - RISES * riser, 29, TICK)
+        self.y = lowest + 2
+
+
+def blank_forms(study: Study, visit: Visit, wordings: list[Wording], language: str) -> bytes:
+    booklet = _Booklet(study, visit, language)
+    if visit == study.visits[0] and study.characteristics:
+        booklet.characteristics()
+    for wording in wordings:
+        booklet.questionnaire(wording)
+    return booklet.paper.pdf()

@@ -1,0 +1,46 @@
+"""The card that a participant takes home: when to come back, and how to answer by phone."""
+
+from dataclasses import dataclass
+
+from reportlab.lib.pagesizes import A5
+
+from analysis.document.fonts import shorten
+from fast_study.participants.models import Visit
+from fast_study.patients.interface import spelt_date
+from fast_study.printing.paper import GREY, Paper
+from fast_study.printing.phrases import phrases
+
+MARGIN, QR_SIZE = 34, 112
+
+
+@dataclass(frozen=True)
+class PrintedLink:
+    address: str
+    typed_address: str
+    code: str
+
+
+def card(visit: Visit, language: str, link: PrintedLink | None) -> bytes:
+    paper, say = Paper("Appointment card", A5), phrases(language)
+    width, right = paper.width - 2 * MARGIN, paper.width - MARGIN
+    y = paper.text(MARGIN, MARGIN, say["next_visit"], 22, width=width, bold=True)
+    y = paper.text(MARGIN, y, shorten(visit.site.name, width, 14)[0], 14, colour=GREY) + 14
+    if visit.opens_on and visit.closes_on:
+        first, last = (spelt_date(day, language) for day in (visit.opens_on, visit.closes_on))
+        y = paper.text(MARGIN, y, say["come_between"], 14, width=width) + 2
+        y = paper.text(MARGIN, y, say["window"].format(first=first, last=last), 22, bold=True) + 14
+    y = paper.text(MARGIN, y, say["appointment"], 14) + 26
+    paper.rule(MARGIN, y, width)
+    if link:
+        y = paper.text(MARGIN, y + 20, say["or_phone"], 14, width=width, bold=True) + 14
+        paper.qr_code(MARGIN, y, QR_SIZE, link.address)
+        x, room = MARGIN + QR_SIZE + 18, width - QR_SIZE - 18
+        y = paper.text(x, y - 4, say["scan"], 12, width=room) + 6
+        y = paper.text(x, y, say["or_type"], 12, width=room)
+        y = paper.text(x, y + 2, link.typed_address, 12, width=room, bold=True)
+        paper.text(x, y + 2, link.code, 20, bold=True)
+    foot = paper.height - MARGIN - 22
+    synthetic = " · Synthetic" if visit.study.synthetic else ""
+    paper.text(MARGIN, foot - 18, say["private"] if link else "", 11, width=width)
+    paper.text(right, foot, f"{say['code']}: {visit.participant}{synthetic}", 14, anchor="end")
+    return paper.pdf()

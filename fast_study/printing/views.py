@@ -1,0 +1,129 @@
+from collections.abc import Callable
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+
+from fast_study.accounts.models import SignedIn
+from fast_study.audit.history import log
+from fast_study.participants.codes import mistake_in, tidy
+from fast_study.participants.models import Code
+from fast_study.participants.views import VISITS
+from fast_study.patients.interface import offered_languages
+from fast_study.patients.links import issue_link, live_link
+from fast_study.printing.blank_forms import blank_forms
+from fast_study.printing.card import PrintedLink, card
+from fast_study.printing.labels import ROWS, labels
+from fast_study.studies.access import Right, fetch, rights, sites_for
+from fast_study.studies.models import Site, Study
+from fast_study.web.forms import posted, refusals_shown_on
+from fast_study.web.pages import download
+from fast_study.wording.languages import INTERFACE_LANGUAGES, language_name
+from fast_study.wording.texts import languages_of, standing_in, wording_for
+from instruments.errors import InputError
+
+PDF = "application/pdf"
+CODES_AT_A_TIME = 10 * ROWS
+
+
+def index(request: SignedIn, key: str) -> HttpResponse:
+    study = fetch(request, Study, Right.RECORD, key=key)
+    worded = {tag for tags in languages_of(study).values() for tag in tags}
+    context = {
+        "title": "Print",
+        "languages": [(t, language_name(t), t in worded) for t in offered_languages(study)],
+        "standing_in": standing_in(study),
+        "sites": sites_for(request.user, Right.RECORD, study),
+        "at_a_time": CODES_AT_A_TIME,
+    }
+    return render(request, "printing/index.html", context)
+
+
+def _printed(
+    request: SignedIn, study: Study, name: str, make: Callable[[], bytes], back: str
+) -> HttpResponse:
+    try:
+        content = make()
+    except InputError as error:
+        messages.error(request, str(error))
+        return redirect(back)
+    log("download", by=request.user, study_key=study.key, detail=name)
+    return download(content, name, PDF)
+
+
+def forms_on_paper(request: SignedIn, key: str, visit: str) -> HttpResponse:
+    study = fetch(request, Study, Right.RECORD, key=key)
+    definition, language = study.definition, request.GET.get("language", "en")
+    if visit not in [v.key for v in definition.visits] or language not in offered_languages(study):
+        raise Http404
+    wordings = [wording_for(study, one, language) for one in definition.instruments_at(visit)]
+    return _printed(
+        request,
+        study,
+        f"{key}-{visit}-{language}.pdf",
+        lambda: blank_forms(definition, definition.visit(visit), wordings, language),
+        reverse("printing:index", args=[key]),
+    )
+
+
+def code_labels(request: SignedIn, pk: int) -> HttpResponse:
+    """The next unused codes, in the order they are assigned; `after` goes on from one."""
+    site = fetch(request, Site, Right.SEE, pk=pk)
+    held = rights(request.user, site)
+    if not held & {Right.RECORD, Right.ADMINISTER}:
+        raise PermissionDenied
+    codes = site.code_set.filter(state=Code.State.UNUSED).order_by("id")
+
+    def make() -> bytes:
+        chosen = codes
+        if after := tidy(request.GET.get("after", "")):
+            last = None if mistake_in(after) else site.code_set.filter(value=after).first()
+            if last is None:
+                raise InputError(f"That is not one of the codes of {site}.")
+            chosen = codes.filter(pk__gt=last.pk)
+        if values := list(chosen.values_list("value", flat=True)[:CODES_AT_A_TIME]):
+            return labels(site, values)
+        raise InputError(f"{site} has no more unused codes. An admin issues them.")
+
+    back = "administration:sites" if Right.ADMINISTER in held else "printing:index"
+    name = f"labels-{site}.pdf"
+    return _printed(request, site.study, name, make, reverse(back, args=[site.study.key]))
+
+
+class CardForm(forms.Form):
+    language = forms.ChoiceField(
+        choices=[(tag, language_name(tag)) for tag in INTERFACE_LANGUAGES],
+        widget=forms.RadioSelect,
+        initial="en",
+    )
+    link = forms.BooleanField(
+        label="With a QR code, to answer on their own phone", initial=True, required=False
+    )
+
+
+def appointment_card(request: SignedIn, pk: int) -> HttpResponse:
+    visit = fetch(request, VISITS, Right.RECORD, pk=pk)
+    form = CardForm(posted(request))
+    if form.is_valid():
+        language, link = form.cleaned_data["language"], None
+        # A card that cannot be printed must not replace the link on the last one.
+        with refusals_shown_on(form), transaction.atomic():
+            if form.cleaned_data["link"]:
+                new = issue_link(visit=visit, by=request.user, language=language)
+                link = PrintedLink(new.address(request), new.typed_address(request), new.code)
+            content, name = card(visit, language, link), f"card-{visit.participant}.pdf"
+            log("download", by=request.user, study_key=visit.study.key, detail=name)
+            return download(content, name, PDF)
+    context = {
+        "form": form,
+        "title": "Appointment card",
+        "subject": visit,
+        "intro": live_link(visit) and "A new QR code replaces the link that they already have.",
+        "button": "Download the card",
+        "back": visit.participant.get_absolute_url(),
+    }
+    return render(request, "web/form.html", context)
