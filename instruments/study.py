@@ -162,6 +162,13 @@ class InvalidRule(Definition):
         return self.same_box or self.max_missing is not None
 
 
+class Quality(Definition):
+    """When an entry is flagged for a second look. A flag changes no result."""
+
+    late_days: Count = 7
+    seconds_per_item: Annotated[float, Field(ge=0)] = 1.5
+
+
 class Targets(Definition):
     enrolled: Count | None = None
     stable: Count | None = None
@@ -183,6 +190,7 @@ class StudyFile(Definition):
     targets: Targets = Targets()
     alerts: tuple[Alert, ...] = ()
     invalid: InvalidRule = InvalidRule()
+    quality: Quality = Quality()
     adaptive: StoppingRule = StoppingRule()
     analysis: Analysis | None = None
     calibration: Calibration | None = None

@@ -1,5 +1,7 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from fast_study.progress import views
 
 app_name = "progress"
 
-urlpatterns: list[URLPattern] = []
+urlpatterns = [path("studies/<slug:key>/progress/", views.overview, name="overview")]
