@@ -117,7 +117,7 @@ def attrition(f: Findings) -> Iterator[Block | str]:
     kept, lost = counts["kept"], counts["lost"]
     waiting = ""
     if pending := counts["pending"]:
-        waiting = f" That visit is still to come for {pending:,}, counted here as lost."
+        waiting = f" That visit is still to come for another {pending:,}, who are left out."
     if not (lost and kept):
         nobody = f"Nobody has answered both {f.at(f.first)} and {f.at(f.last)}.{waiting}"
         yield nobody if lost else "Nobody was lost between the two visits."

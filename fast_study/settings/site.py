@@ -18,6 +18,7 @@ OWN_APPS = [
     "responses",
     "patients",
     "panels",
+    "translations",
     "reports",
     "oversight",
     "exchange",

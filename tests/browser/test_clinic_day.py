@@ -87,9 +87,8 @@ def test_from_screening_to_the_downloaded_report(world, page, worker):
     press(page, "Sign out")
     sign_in_by_form(page, "investigator")
     press(page, "Reports")
-    if (unlocked := page.locator("[name=unlocked][type=checkbox]")).count():
-        unlocked.check()
     press(page, "Make a report")
+    press(page, "Make the report anyway")
     with page.expect_download(timeout=120_000) as download:
         page.get_by_role("link", name="Download the PDF").click(timeout=120_000)
     pdf = PdfReader(io.BytesIO(download.value.path().read_bytes()))

@@ -1,0 +1,1 @@
+"""Taking a language's wording from forward translations to approval."""
