@@ -42,7 +42,9 @@ def test_the_demo_serves_every_role_and_grows_up_into_postgresql(install, tmp_pa
     grown.run("restore", first)
     assert contents(grown) == original
     assert grown.value("SELECT count(*) FROM django_session") == 0
-    grown.run("verify")
+    assert (
+        grown.value("SELECT count(*) FROM pg_constraint WHERE contype = 'f' AND condeferred") > 30
+    )
 
     grown.run("backup", second)
     back = install()
@@ -51,6 +53,7 @@ def test_the_demo_serves_every_role_and_grows_up_into_postgresql(install, tmp_pa
     for restored in (grown, back):
         with pytest.raises((psycopg.Error, sqlite3.Error), match="history cannot be changed"):
             restored.rows("DELETE FROM responses_historicalresponse")
+    grown.run("verify")
 
 
 def test_a_backup_during_saves_is_one_moment_and_work_goes_on_from_it(install, set_up, tmp_path):

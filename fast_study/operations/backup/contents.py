@@ -75,8 +75,8 @@ def load(values: Iterable[Any]) -> dict[str, Any]:
         _clear_empty_installation()
         _build_schema(migrations)
         known = _tables(migrations)
-        _fill(known, values)
-        connection.check_constraints()
+        with tables.references_checked_afterwards(list(known)):
+            _fill(known, values)
         with connection.cursor() as cursor:
             for statement in connection.ops.sequence_reset_sql(no_style(), list(known.values())):
                 cursor.execute(statement)

@@ -2,6 +2,7 @@
 
 from base64 import b64decode
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from django.db import connection, models
@@ -42,6 +43,29 @@ def read(table: Table) -> Iterator[tuple[Any, ...]]:
 def empty(table: Table) -> None:
     with connection.cursor() as cursor:
         cursor.execute(f"DELETE FROM {connection.ops.quote_name(table._meta.db_table)}")
+
+
+@contextmanager
+def references_checked_afterwards(names: list[str]) -> Iterator[None]:
+    """So that tables can be filled in any order."""
+    if connection.vendor == "sqlite":
+        yield
+        connection.check_constraints()
+        return
+    # Deferring them would have the server remember, and then look up, every single row.
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT conrelid::regclass::text, quote_ident(conname), pg_get_constraintdef(oid) "
+            "FROM pg_constraint WHERE contype = 'f' AND conrelid = ANY(%s::regclass[])",
+            [list(map(connection.ops.quote_name, names))],
+        )
+        keys = cursor.fetchall()
+        cursor.execute("SET CONSTRAINTS ALL IMMEDIATE")
+        for table, name, _ in keys:
+            cursor.execute(f"ALTER TABLE {table} DROP CONSTRAINT {name}")
+        yield
+        for table, name, definition in keys:
+            cursor.execute(f"ALTER TABLE {table} ADD CONSTRAINT {name} {definition}")
 
 
 def _parser(field: Any) -> Callable[[str], Any] | None:
