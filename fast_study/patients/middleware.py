@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 
-from django.http import HttpRequest, HttpResponseBase
+from django.http import HttpRequest, HttpResponseBase, HttpResponseRedirect
 from django.shortcuts import redirect
+from django.urls import reverse
 
 from fast_study.accounts.models import User
 from fast_study.patients.models import Pass
@@ -37,7 +38,8 @@ class HandOverLock:
         signing_in = match.namespace == "accounts" and not getattr(view, "login_required", True)
         if signing_in or match.view_name in ("patients:answer", "patients:save"):
             return None
-        return redirect("patients:answer")
+        # A 302 in reply to a form would say that it was accepted.
+        return HttpResponseRedirect(reverse("patients:answer"), status=303)
 
 
 def _take_back(request: HttpRequest, user: User, reply: HttpResponseBase) -> HttpResponseBase:

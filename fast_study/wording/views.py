@@ -1,11 +1,10 @@
 """The pages on which investigators load their study's wording and artwork."""
 
-from typing import Any
+from typing import IO, Any
 
 from django import forms
 from django.conf.locale import LANG_INFO
 from django.contrib import messages
-from django.core.files.uploadedfile import UploadedFile
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -124,7 +123,7 @@ def artwork(request: SignedIn, key: str, instrument_key: str, options: str) -> H
         raise Http404
     back = reverse("wording:index", args=[key])
 
-    def act(language: str, picture: UploadedFile | None, remove: bool) -> str:
+    def act(language: str, picture: IO[bytes] | None, remove: bool) -> str:
         if bool(picture) == remove:
             raise InputError("Choose a picture, or tick the box below, not both.", place="picture")
         stored = store_artwork(

@@ -12,7 +12,7 @@ from django.views.decorators.http import require_GET, require_POST
 from pydantic import ValidationError
 
 from fast_study.accounts.network import client_address
-from fast_study.patients.interface import interface_language, offered_languages, spelt_date
+from fast_study.patients.interface import interface_language, offered_languages, phrases, spelt_date
 from fast_study.patients.links import GUESSES_COUNT_FOR, link_for
 from fast_study.patients.models import Pass
 from fast_study.patients.passes import (
@@ -93,7 +93,7 @@ def answer(request: HttpRequest) -> HttpResponse:
 def _closed(request: HttpRequest, closed: Closed, language: str) -> HttpResponse:
     context = frame_context(language) | {"tablet": LOCK_COOKIE in request.COOKIES}
     date = spelt_date(closed.date, language) if closed.date else ""
-    context["message"] = context["say"][closed.phrase].format(date=date)
+    context["message"] = phrases(language)[closed.phrase].format(date=date)
     return render(request, "patients/closed.html", context)
 
 
