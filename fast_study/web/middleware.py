@@ -1,8 +1,6 @@
 from collections.abc import Callable
 
-from django.conf import settings
 from django.http import HttpRequest, HttpResponseBase
-from django.shortcuts import resolve_url
 from django.utils import timezone
 
 Handler = Callable[[HttpRequest], HttpResponseBase]
@@ -27,8 +25,8 @@ def confirm_drafts(get_response: Handler) -> Handler:
         response = get_response(request)
         if request.method == "POST" and response.status_code in (201, 302):
             draft = request.POST.get("_draft", "")
-            to_sign_in = response.get("Location", "").startswith(resolve_url(settings.LOGIN_URL))
-            if draft.isalnum() and draft.isascii() and not to_sign_in:
+            # Someone signed out is redirected too, with nothing stored.
+            if draft.isalnum() and draft.isascii() and request.user.is_authenticated:
                 response.set_cookie("saved_draft", draft[:32], max_age=600, samesite="Strict")
         return response
 
