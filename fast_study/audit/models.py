@@ -10,6 +10,8 @@ class Audited(models.Model):
     """A record that keeps every version of itself. Write it with `save_with_history`."""
 
     history: ClassVar[Any] = HistoricalRecords(inherit=True)
+    # Fields whose history says that they changed, but not to what.
+    blind: ClassVar[tuple[str, ...]] = ()
 
     class Meta:
         abstract = True

@@ -1,0 +1,25 @@
+"""Putting a study's lock in turn with the writes that are under way.
+
+Both last until the transaction ends. SQLite has one writer at a time, so it needs neither.
+"""
+
+from django.db import connection
+
+# Keeps these apart from PostgreSQL's other advisory locks.
+STUDY_LOCKS = 0x4C4F434B
+
+
+def share(study_id: int) -> None:
+    """For a writer, before it looks whether the study is locked. It waits for no other writer."""
+    _take("pg_advisory_xact_lock_shared", study_id)
+
+
+def exclude_writers(study_id: int) -> None:
+    """Wait for the writers that have already looked, and hold back the rest."""
+    _take("pg_advisory_xact_lock", study_id)
+
+
+def _take(function: str, study_id: int) -> None:
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute(f"SELECT {function}(%s::int, %s::int)", [STUDY_LOCKS, study_id])
