@@ -11,14 +11,16 @@ from analysis.files.delimited import read_delimited
 from analysis.files.grid import Grid
 from instruments.errors import InputError
 
-# A path, or an upload's name and content.
-Source = str | PathLike[str] | tuple[str, bytes]
+# A path, an upload's name and content, or sheets that were opened before.
+Source = str | PathLike[str] | tuple[str, bytes] | list[Grid]
 
 _ZIP, _XLS, _SPSS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", (b"$FL2", b"$FL3")
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".sav")
 
 
 def read_grids(source: Source, encoding: str | None = None) -> list[Grid]:
+    if isinstance(source, list):
+        return source
     name, content = source if isinstance(source, tuple) else _load(Path(source))
     limits.check_bytes(len(content), name)
     if not (grids := _grids(name, content, encoding, packed=False)):

@@ -37,6 +37,12 @@ def fault_in(characteristic: Characteristic, value: object) -> str | None:
     return None
 
 
+def fault_in_words(text: str) -> str | None:
+    if len(text) > LONGEST_OWN_WORDS:
+        return f"Keep it to {LONGEST_OWN_WORDS} characters."
+    return refusal(text)
+
+
 @transaction.atomic
 def record_characteristics(
     *,
@@ -72,11 +78,7 @@ def record_own_words(
     prompts = {prompt.key for prompt in participant.site.study.definition.prompts}
     words = {key: " ".join(text.split()) for key, text in words.items()}
     problems = [Problem(key, "is not asked in this study") for key in words if key not in prompts]
-    for key, text in words.items():
-        if len(text) > LONGEST_OWN_WORDS:
-            problems.append(Problem(key, f"Keep it to {LONGEST_OWN_WORDS} characters."))
-        elif cause := refusal(text):
-            problems.append(Problem(key, cause))
+    problems += [Problem(k, fault) for k, text in words.items() if (fault := fault_in_words(text))]
     if problems:
         raise InputError(problems)
     _update(participant, "own_words", words, by, reason, revision)

@@ -1,6 +1,7 @@
 """When visits are due, and recording that one took place or was missed."""
 
 import datetime
+from collections.abc import Mapping
 
 from django.db import transaction
 
@@ -71,18 +72,35 @@ def date_visit(
 
 
 def _check_date(visit: Visit, date: Date, visits: list[Visit]) -> None:
-    consented_on, place = visit.participant.consented_on, visits.index(visit)
-    if place and visits[0].status == Visit.Status.PLANNED:
+    if visits.index(visit) and visits[0].status == Visit.Status.PLANNED:
         raise InputError(f"Record {visits[0].definition.label} first.")
-    if date > visit.site.today():
-        raise InputError("A visit cannot be dated in the future.", place="date")
+    dates = {one.key: one.date for one in visits} | {visit.key: date}
+    today, consented_on = visit.site.today(), visit.participant.consented_on
+    if fault := date_fault(visit.study.definition, dates, visit.key, today, consented_on):
+        raise InputError(fault, place="date")
+
+
+def date_fault(
+    definition: definitions.Study,
+    dates: Mapping[str, Date | None],
+    key: str,
+    today: Date,
+    consented_on: Date | None,
+) -> str | None:
+    """What is wrong with the date of one visit, among a participant's `dates` by visit."""
+    if (date := dates[key]) is None:
+        return None
+    if date > today:
+        return "A visit cannot be dated in the future."
     if consented_on and date < consented_on:
-        raise InputError(f"This is before consent, on {consented_on:%d %b %Y}.", place="date")
-    for position, other in enumerate(visits):
-        if other.date and (other.date - date).days * (position - place) < 0:
-            side = "before" if position < place else "after"
-            cause = f"This is {side} {other.definition.label}, on {other.date:%d %b %Y}."
-            raise InputError(cause, place="date")
+        return f"This is before consent, on {consented_on:%d %b %Y}."
+    earlier = True
+    for planned in definition.visits:
+        earlier = earlier and planned.key != key
+        if (other := dates.get(planned.key)) and (other > date if earlier else other < date):
+            side = "before" if earlier else "after"
+            return f"This is {side} {planned.label}, on {other:%d %b %Y}."
+    return None
 
 
 def _move_window(visit: Visit, first: Date, by: Actor, reason: str) -> None:
