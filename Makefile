@@ -6,8 +6,9 @@ PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python; d
 BIN := .venv/bin
 INSTALL := -m pip install --quiet --disable-pip-version-check
 # Test processes already fill the cores, so each keeps its linear algebra to one thread.
-PYTEST := env OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto \
-	--maxprocesses 4 --dist loadscope
+# They start many others, which should not each compile the project anew.
+PYTEST := env OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 .PHONY: run test test-postgresql lint constraints
 

@@ -112,7 +112,7 @@ def test_every_kind_of_value_comes_back_exactly():
         before = list(table.objects.order_by("pk").values())
         rows = list(lines.unpack(lines.pack(tables.read(table))))
         tables.empty(table)
-        tables.write(table, list(tables.fields_of(table)), rows)
+        tables.write(table, list(tables.fields_of(table)), iter(rows))
         assert list(table.objects.order_by("pk").values()) == before
         assert table.objects.filter(jsonfield__isnull=False).count() == 4
     finally:

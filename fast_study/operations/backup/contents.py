@@ -29,7 +29,7 @@ LEFT_OUT = {"django_session"}
 
 def _tables(migrations: list[Migration]) -> dict[str, tables.Table]:
     """The models as they were after these migrations, by their tables' names."""
-    then = MigrationLoader(None).project_state(migrations).apps  # type: ignore[arg-type]
+    then = MigrationLoader(None).project_state(migrations).apps
     found = then.get_models(include_auto_created=True)
     return {m._meta.db_table: m for m in found if m._meta.managed and not m._meta.proxy}
 

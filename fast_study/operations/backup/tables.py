@@ -3,6 +3,7 @@
 from base64 import b64decode
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from itertools import islice
 from typing import Any
 
 from django.db import connection, models
@@ -20,12 +21,16 @@ _PARSED = (
     models.UUIDField,
     models.GenericIPAddressField,
 )
-_ROWS_AT_ONCE = 1000
 
 
 def fields_of(table: Table) -> dict[str, Any]:
     fields: Iterable[Any] = table._meta.local_concrete_fields
     return {field.column: field for field in fields if not field.generated}
+
+
+def _rows_at_once(table: Table) -> int:
+    holds_files = any(isinstance(f, models.BinaryField) for f in fields_of(table).values())
+    return 1 if holds_files else 1000
 
 
 def read(table: Table) -> Iterator[tuple[Any, ...]]:
@@ -35,9 +40,8 @@ def read(table: Table) -> Iterator[tuple[Any, ...]]:
         Cast(f.attname, models.TextField()) if isinstance(f, models.JSONField) else f.attname
         for f in fields
     ]
-    holds_files = any(isinstance(field, models.BinaryField) for field in fields)
     rows = table._base_manager.order_by("pk").values_list(*columns)
-    return rows.iterator(chunk_size=1 if holds_files else _ROWS_AT_ONCE)
+    return rows.iterator(chunk_size=_rows_at_once(table))
 
 
 def empty(table: Table) -> None:
@@ -78,7 +82,7 @@ def _parser(field: Any) -> Callable[[str], Any] | None:
     return None
 
 
-def write(table: Table, columns: list[str], rows: Iterable[Row]) -> None:
+def write(table: Table, columns: list[str], rows: Iterator[Row]) -> None:
     """Past the models' `save`, so that no default, clock or history has a say."""
     fields = fields_of(table)
     parsers = [(at, parse) for at, name in enumerate(columns) if (parse := _parser(fields[name]))]
@@ -94,7 +98,9 @@ def write(table: Table, columns: list[str], rows: Iterable[Row]) -> None:
     with connection.cursor() as cursor, connection.wrap_database_errors:
         if connection.vendor == "sqlite":
             marks = ", ".join(["%s"] * len(columns))
-            cursor.executemany(f"INSERT INTO {name} ({names}) VALUES ({marks})", map(parsed, rows))
+            # In batches, as Django would hold on to every row of an iterator.
+            while batch := list(map(parsed, islice(rows, _rows_at_once(table)))):
+                cursor.executemany(f"INSERT INTO {name} ({names}) VALUES ({marks})", batch)
             return
         with cursor.copy(f"COPY {name} ({names}) FROM STDIN") as copy:
             for row in rows:
