@@ -29,6 +29,7 @@ class Row:
     layout: str
     choices: list[tuple[str, str]]
     artwork: str
+    section_instructions: str
 
 
 def shown(value: int, options: Options) -> str:
@@ -107,9 +108,8 @@ class ResponseForm(RevisedForm):
                 pictures[item.options] = artwork.data_url if artwork else ""
             layout = _layout(options, drawn=not pictures[item.options])
             choices = [(str(value), options.label(value)) for value in options.values]
-            rows.append(
-                Row(item, self[OWN + item.key], options, layout, choices, pictures[item.options])
-            )
+            field, above = self[OWN + item.key], wording.section_instructions(item)
+            rows.append(Row(item, field, options, layout, choices, pictures[item.options], above))
         return rows
 
     def answers(self, *, complete: bool) -> dict[str, int | None]:

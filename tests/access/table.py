@@ -26,6 +26,12 @@ class Route:
     args: Callable = lambda world: []
     query: str = ""
 
+    @property
+    def viewer(self):
+        """Of those allowed, whoever sees the most on the page."""
+        order = ("nobody", "investigator", "admin", "physio", "monitor", "referrer")
+        return next((who for who in order if who in self.allowed), "nobody")
+
     def url(self, name, world):
         return reverse(name, args=self.args(world)) + self.query
 

@@ -4,8 +4,6 @@ from tests.access.table import listed_routes
 from tests.browser.fixtures import accessibility_faults
 
 ROUTES = listed_routes()
-# The role with the most on its pages goes first.
-PREFERENCE = ("nobody", "investigator", "admin", "physio", "monitor", "referrer")
 
 
 @pytest.mark.parametrize("app", sorted({name.split(":")[0] for name in ROUTES}))
@@ -14,7 +12,7 @@ def test_every_page_passes_axe_and_fits_a_phone(app, world, page, sign_in):
     urls = {name: r.url(name, world) for name, r in ROUTES.items() if name.startswith(f"{app}:")}
     faults = []
     for name, url in urls.items():
-        who = next((who for who in PREFERENCE if who in ROUTES[name].allowed), "nobody")
+        who = ROUTES[name].viewer
         page.context.clear_cookies()
         if who != "nobody":
             sign_in(getattr(world, who))
