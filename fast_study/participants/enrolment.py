@@ -151,7 +151,8 @@ def correct_consent(
 @transaction.atomic
 def withdraw(*, participant: Participant, by: User, reason: str, keep_data: bool) -> None:
     """Without `keep_data`, what was recorded stays in the history but leaves every result."""
-    hold_participant(participant, by, withdrawn_too=True)
+    # A participant may withdraw at any time, also from a study that is locked.
+    hold_participant(participant, by, withdrawn_too=True, locked_too=True)
     if participant.withdrawn_on and participant.keep_data == keep_data:
         return
     participant.withdrawn_on = participant.withdrawn_on or participant.site.today()

@@ -7,6 +7,7 @@ from django.db.models import Model
 
 from fast_study.accounts.models import User
 from fast_study.audit.history import Conflict, save_with_history
+from fast_study.audit.turns import share
 from fast_study.participants.models import Participant, Visit
 from fast_study.studies.access import Right, require
 from fast_study.studies.actions import require_unlocked
@@ -27,14 +28,19 @@ def staff(by: Actor) -> User | None:
     return by if isinstance(by, User) else None
 
 
-def hold_participant(participant: Participant, by: Actor, *, withdrawn_too: bool = False) -> None:
+def hold_participant(
+    participant: Participant, by: Actor, *, withdrawn_too: bool = False, locked_too: bool = False
+) -> None:
     """Check the right to write, and take the row lock that puts concurrent writers in turn."""
     if isinstance(by, User):
         require(by, Right.RECORD, participant.site)
     elif not participant.visits.filter(pk=by.visit_id).exists():
         raise PermissionDenied
+    if locked_too:
+        share(participant.study_id)
+    else:
+        require_unlocked(participant.site.study)
     _reload(participant, lock=True)
-    require_unlocked(participant.site.study)
     if participant.withdrawn_on and not withdrawn_too:
         raise InputError(f"{participant} has withdrawn, so nothing more can be recorded.")
 

@@ -65,6 +65,7 @@ class Response(Audited):
                 condition=~Q(status="not_done", missed_reason=""), name="not_done_has_a_reason"
             ),
         ]
+        indexes = [models.Index(fields=["mode", "id"])]
 
     def __str__(self) -> str:
         return f"{self.visit}, {self.definition.name}"

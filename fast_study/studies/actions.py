@@ -4,6 +4,7 @@ from django.db import transaction
 
 from fast_study.accounts.models import User
 from fast_study.audit.history import checked_text, save_with_history
+from fast_study.audit.turns import share
 from fast_study.studies.access import RIGHTS, Right, can, forget_roles, require
 from fast_study.studies.models import SITE_ROLES, Assignment, Role, Site, Study
 from instruments import study as definitions
@@ -12,6 +13,7 @@ from instruments.loading import digest, file_name, parse_instrument, parse_study
 
 
 def require_unlocked(study: Study) -> None:
+    share(study.pk)
     if Study.objects.filter(pk=study.pk, locked=True).exists():
         raise InputError("The study is locked. An investigator must unlock it first.")
 

@@ -33,6 +33,7 @@ ENTRIES = (
     Entry("Sites and codes", "administration:sites", Right.ADMINISTER),
     Entry("About the study", "clinic:study", Right.SEE, daily=False),
     Entry("Print", "printing:index", Right.RECORD, daily=False),
+    Entry("Double entry", "oversight:second_entries", Right.RECORD, daily=False),
     Entry("Analysis plan", "reports:plan", Right.INVESTIGATE, daily=False),
     Entry("Sample size", "reports:planner", Right.INVESTIGATE, daily=False),
     Entry("Panels and pilot", "panels:list", Right.INVESTIGATE, daily=False),

@@ -7,7 +7,9 @@ from tests.access.table import listed_routes
 def test_no_page_makes_more_queries_as_the_study_grows(world, client_for):
     routes = listed_routes()
     urls = {name: route.url(name, world) for name, route in routes.items()}
-    clients = {who: client_for(getattr(world, who, None)) for who in {r.viewer for r in routes.values()}}
+    clients = {
+        who: client_for(getattr(world, who, None)) for who in {r.viewer for r in routes.values()}
+    }
 
     def grow():
         for days_ago in (0, 15, 20, 30):
