@@ -20,6 +20,7 @@ from analysis.estimates import Results
 from analysis.validation import validate
 from analysis.validation_report import Provenance
 from analysis.verification import bundle, data_hash, freeze
+from fast_study.panels import sources
 from fast_study.reports import files, plans
 from fast_study.reports.designs import for_calibration
 from fast_study.reports.models import Outcome, Report, ReportFile
@@ -94,15 +95,15 @@ def _freeze(report: Report) -> _Frozen:
             dataset = dataset_of(
                 study, for_calibration(study.definition, chosen, choices["anchors"])
             )
-        elif choices:
-            scales = checked_scales(study.definition, choices["scales"])
-            plan = plans.current_plan(study)
-            dataset = dataset_of(study, plan.with_scales(scales).applied_to(study.definition))
-            dataset = replace(dataset, notes=(OUTSIDE_THE_PLAN, *dataset.notes))
-            record = _plan_record(study) if plan.scales[:1] == scales[:1] else None
         else:
-            dataset = dataset_of(study, plans.current_plan(study).applied_to(study.definition))
-            record = _plan_record(study)
+            planned = plans.current_plan(study)
+            scales = checked_scales(study.definition, choices["scales"]) if choices else ()
+            plan = planned.with_scales(scales) if choices else planned
+            dataset = dataset_of(study, plan.applied_to(study.definition))
+            panel, raters, origins = sources.latest(study, plan.instrument)
+            notes = (*[OUTSIDE_THE_PLAN] * bool(choices), *dataset.notes, *origins)
+            dataset = replace(dataset, panel=panel, raters=raters, notes=notes)
+            record = _plan_record(study) if plan.scales[:1] == planned.scales[:1] else None
         last = study.participants.aggregate(last=Max("pk", default=0))["last"]
         gone = study.participants.filter(keep_data=False).values_list("pk", flat=True)
         return _Frozen(dataset, record, last, sorted(gone))

@@ -34,6 +34,11 @@ class Plan:
     def fingerprint(self) -> str:
         return _fingerprint(self.as_json())
 
+    @property
+    def instrument(self) -> str:
+        """The key of the target's instrument."""
+        return self.scales[0].partition(".")[0] if self.scales else ""
+
     def with_scales(self, scales: Sequence[str]) -> "Plan":
         """Hypotheses go with their target: an id such as `change_rho/C` does not name it."""
         same_target = tuple(scales[:1]) == self.scales[:1]

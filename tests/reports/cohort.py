@@ -2,6 +2,10 @@
 
 import csv
 
+from django.utils import timezone
+
+from analysis.dataset import PANEL_COLUMNS
+from fast_study.panels.kinds import CONTENT
 from fast_study.participants.models import Participant, Visit
 from fast_study.responses.models import Mode, Response
 from fast_study.studies.models import Site
@@ -15,6 +19,27 @@ def load(study, path, without=()):
             for row in csv.DictReader(file)
         ]
     store(study, rows)
+
+
+def load_ratings(study, folder, instrument, by):
+    """The folder's panel.csv and raters.csv, as a closed round and a closed pilot."""
+    panel, pilot = (
+        list(csv.reader((folder / name).read_text(encoding="utf-8").splitlines()))[1:]
+        for name in ("panel.csv", "raters.csv")
+    )
+    closed = {
+        "number": 1,
+        "instrument": instrument,
+        "version": study.instrument_version(instrument),
+        "opened_by": by,
+        "closed_by": by,
+        "closed_at": timezone.now(),
+    }
+    study.pilots.create(participants=[], raters=[], occasions=[], scores=pilot, **closed)
+    rated = study.rounds.create(kind=CONTENT.key, elements=[], **closed)
+    for expert, element, *given in panel:
+        answers = dict(zip(PANEL_COLUMNS[2:], map(int, given), strict=True))
+        rated.raters.get_or_create(label=expert)[0].ratings.create(element=element, answers=answers)
 
 
 def store(study, rows):

@@ -19,14 +19,12 @@ from fast_study.reports import files, latest, making
 from fast_study.reports.actions import request_report, request_rerun
 from fast_study.reports.models import Report, ReportFile
 from fast_study.reports.planning import choose_scales, lock_plan, state_hypothesis
-from fast_study.reports.records import dataset_of
 from fast_study.responses.models import Response
 from fast_study.studies.actions import amend_study
 from tests.jobs.helpers import run_pending_jobs
 from tests.reference import FAST_KNEE, assert_matches
-from tests.reports.cohort import load
+from tests.reports.cohort import load, load_ratings
 from tests.reports.finished import finished_report
-from tests.reports.test_records import FROM_RATINGS
 from tests.world import variant
 
 
@@ -53,12 +51,14 @@ def rerun(world, report):
 def test_a_report_is_right_whole_and_unmoved_by_later_changes(world, client):
     study, by = world.study, world.investigator
     load(study, FAST_KNEE / "data.csv")
+    load_ratings(study, FAST_KNEE, "fast", by)
+    assert client.get(reverse("reports:list", args=[study.key])).text.count("Round 1, closed") == 2
     lock_plan(study=study, by=by)
     state_hypothesis(study=study, estimate="auc/fast.total", at_least=0.99, by=by, reason="<b>Ask")
     report = made(world)
 
     results = fetched(client, report, files.RESULTS).json()
-    assert_matches(results, FAST_KNEE / "expected.json", without=FROM_RATINGS)
+    assert_matches(results, FAST_KNEE / "expected.json")
     assert [results["hypotheses"][place]["outcome"] for place in (0, -1)] == ["held", "not held"]
     pdf = fetched(client, report, files.PDF)
     assert "fast-knee-validation-1-report.pdf" in pdf["Content-Disposition"]
@@ -68,7 +68,7 @@ def test_a_report_is_right_whole_and_unmoved_by_later_changes(world, client):
     assert len(workbook.sheetnames) > 15
     bundle = fetched(client, report, files.BUNDLE).content
     assert "verify.R" in zipfile.ZipFile(io.BytesIO(bundle)).namelist()
-    assert data_hash(thaw(bundle)) == data_hash(dataset_of(study)) == report.outcome.data_hash
+    assert data_hash(thaw(bundle)) == report.outcome.data_hash
 
     page = client.get(report.get_absolute_url()).text
     assert "&lt;b&gt;Ask" in page
@@ -150,6 +150,7 @@ def test_a_report_on_other_scales_is_exploratory_and_a_rerun_shows_differences(
     world, client, monkeypatch
 ):
     world.attend(world.participant, "follow_up")
+    load_ratings(world.study, FAST_KNEE, "fast", world.investigator)
     lock_plan(study=world.study, by=world.investigator)
     chosen = {"target": "koos.pain", "criterion": "fast.total", "comparators": ["koos.pain"]}
     page = client.post(reverse("reports:other_scales", args=["fast-knee"]), chosen).url
@@ -159,6 +160,7 @@ def test_a_report_on_other_scales_is_exploratory_and_a_rerun_shows_differences(
     results = fetched(client, report, files.RESULTS).json()
     assert "criterion/fast.total/baseline" in results["estimates"]
     assert results["hypotheses"] == []
+    assert not any(key.startswith("icvi/") for key in results["estimates"])
     assert making.OUTSIDE_THE_PLAN in client.get(page).text
 
     def later_release(dataset, progress):

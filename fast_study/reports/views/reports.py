@@ -12,6 +12,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from fast_study.accounts.models import SignedIn
 from fast_study.jobs.pages import progress_reply
+from fast_study.panels import sources
 from fast_study.reports import actions, files, plans
 from fast_study.reports.forms import ScalesForm, calibratable
 from fast_study.reports.models import Report
@@ -53,8 +54,10 @@ def reports(request: SignedIn, key: str) -> HttpResponse:
             return redirect(actions.request_report(study=study, by=request.user))
         return redirect("reports:list", key)
     listed = study.reports.select_related("job", "outcome", "requested_by").defer("choices")
+    panel, pilot = sources.chosen(study, plan.instrument)
     context = {
         "title": "Reports",
+        "ratings": {"Expert panel": panel, "Rater pilot": pilot},
         "page": page_of(request, listed.order_by("-number"), 20),
         "plan": plan,
         "subject": plan.scales and plans.subject(study.definition, plan.scales),
