@@ -1,0 +1,135 @@
+import datetime
+import secrets
+from pathlib import PureWindowsPath
+
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from fast_study.accounts.models import User
+from fast_study.exchange.importing.summary import Summary
+from fast_study.jobs.models import Job
+from fast_study.studies.models import Study
+from instruments.identifiers import identifier_in
+
+UPLOAD_LIFE = datetime.timedelta(days=1)
+EXPORT_LIFE = datetime.timedelta(days=7)
+
+
+def plainly_identifying(text: str) -> str | None:
+    """An e-mail address or national ID. A run of digits may as well be a code or a date."""
+    kind = identifier_in(text)
+    return None if kind == identifier_in("0" * 8) else kind
+
+
+def storable_name(file_name: str) -> str:
+    name = "".join(filter(str.isprintable, PureWindowsPath(file_name).name))[-200:]
+    return "a file" if not name or plainly_identifying(name) else name
+
+
+class OfStudy(models.Model):
+    study = models.ForeignKey(Study, models.PROTECT, related_name="%(class)ss")
+    by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    at = models.DateTimeField(default=timezone.now)
+    # The latest. An import from the command line has none.
+    job = models.OneToOneField(Job, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        abstract = True
+
+    @property
+    def scope(self) -> Study:
+        return self.study
+
+
+class Import(OfStudy):
+    class Stage(models.TextChoices):
+        UPLOADED = "uploaded", "Not checked yet"
+        CHECKING = "checking", "Not imported yet"
+        WRITING = "writing", "Being imported"
+        IMPORTED = "imported"
+        DISCARDED = "discarded"
+
+    file_name = models.CharField(max_length=200)
+    stage = models.CharField(max_length=10, choices=Stage, default=Stage.UPLOADED)
+    # How to read the file: mapping, missing, dates and add_sites.
+    options = models.JSONField(default=dict)
+    outcome = models.JSONField(null=True)
+
+    def __str__(self) -> str:
+        return self.file_name
+
+    def get_absolute_url(self) -> str:
+        return reverse("exchange:import", args=[self.pk])
+
+    @property
+    def summary(self) -> Summary | None:
+        return Summary.from_json(self.outcome) if self.outcome else None
+
+    @property
+    def ended(self) -> bool:
+        return self.stage in (self.Stage.IMPORTED, self.Stage.DISCARDED)
+
+
+class Staged(models.Model):
+    """An upload's cells, less those that identify. It is deleted when its import ends."""
+
+    record = models.OneToOneField(Import, models.CASCADE, primary_key=True, related_name="staged")
+    preview = models.JSONField(null=True)
+    # Last, so that SQLite reaches the other columns without walking through it.
+    cells = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"Cells of {self.record}"
+
+
+class Export(OfStudy):
+    """Its file is a zip in `parts`, which go after a week, or after a withdrawal."""
+
+    class Format(models.TextChoices):
+        XLSX = "xlsx", "Excel workbook"
+        CSV = "csv", "CSV"
+        SAV = "sav", "SPSS"
+        REDCAP = "redcap", "REDCap"
+        ODM = "odm", "CDISC ODM"
+        FHIR = "fhir", "FHIR"
+
+    # The fields of `exporting.choices.Choices`.
+    choices = models.JSONField()
+    description = models.TextField()
+    size = models.PositiveBigIntegerField(default=0)
+    participants = models.PositiveIntegerField(default=0)
+    # Together these say who is in the file: every participant up to an id, but for some.
+    last_participant = models.PositiveBigIntegerField(default=0)
+    left_out = models.JSONField(default=list)
+    removed_because = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return self.description
+
+    def get_absolute_url(self) -> str:
+        return reverse("exchange:export", args=[self.pk])
+
+
+class ExportPart(models.Model):
+    """In pieces, so that no process holds a large file whole."""
+
+    export = models.ForeignKey(Export, models.CASCADE, related_name="parts")
+    content = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"Part of {self.export}"
+
+
+def _new_secret() -> str:
+    return secrets.token_hex(32)
+
+
+class DateSecret(models.Model):
+    """What a study's date shifts are drawn from. Kept here, it survives a move to another server."""
+
+    study = models.OneToOneField(Study, models.PROTECT, related_name="+")
+    value = models.CharField(max_length=64, default=_new_secret)
+
+    def __str__(self) -> str:
+        return f"Date secret of {self.study.key}"
