@@ -1,6 +1,7 @@
 """A questionnaire: its items, their options, and the scales scored from them."""
 
-from functools import cached_property
+from collections.abc import Mapping
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
@@ -152,14 +153,20 @@ class Instrument(Definition):
         inherited = (key for part in scale.scales for key in self.scale(part).items)
         return scale.items or tuple(dict.fromkeys(inherited))
 
-    def points(self, item_key: str) -> dict[int, int]:
+    def points(self, item_key: str) -> Mapping[int, int]:
         """What each answer counts for, once recoded and, if reversed, turned round."""
-        item, values = self.item(item_key), self.options_of(item_key).values
-        counted = item.recode or values
-        if item.reversed:
-            counted = tuple(min(counted) + max(counted) - point for point in counted)
-        return dict(zip(values, counted, strict=True))
+        item = self.item(item_key)
+        return _points(self.options[item.options].values, item.recode, item.reversed)
 
     def levels(self, item_key: str) -> list[int]:
         """The different points an item can give, lowest first."""
         return sorted(set(self.points(item_key).values()))
+
+
+@lru_cache(maxsize=1024)
+def _points(values: tuple[int, ...], recode: tuple[int, ...], turn: bool) -> Mapping[int, int]:
+    counted = recode or values
+    if turn:
+        ends = min(counted) + max(counted)
+        counted = tuple(ends - point for point in counted)
+    return dict(zip(values, counted, strict=True))

@@ -1,6 +1,7 @@
 """The one scorer. It works on columns of answers, NaN where there is none."""
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -40,16 +41,20 @@ class Score:
 
 def points(instrument: Instrument, item_keys: Sequence[str], answers: Columns) -> Floats:
     """What the answers count for, recoded and turned round: a row a person, a column an item."""
-    columns = []
-    for key in item_keys:
-        given = np.asarray(answers[key], dtype=np.float64)
-        values, counted = np.array(sorted(instrument.points(key).items()), dtype=np.float64).T
-        position = np.searchsorted(values, given).clip(max=len(values) - 1)
+    table = np.array([np.asarray(answers[key], dtype=np.float64) for key in item_keys])
+    # Items that count alike are looked up together, which is most of the cost of one form.
+    alike = defaultdict(list)
+    for row, key in enumerate(item_keys):
+        alike[tuple(sorted(instrument.points(key).items()))].append(row)
+    for pairs, rows in alike.items():
+        given, (values, counted) = table[rows], np.array(pairs, dtype=np.float64).T
+        position = np.minimum(np.searchsorted(values, given), len(values) - 1)
         blank = np.isnan(given)
         if (stray := (values[position] != given) & ~blank).any():
+            key = item_keys[rows[stray.any(axis=1).argmax()]]
             raise InputError(f"{given[stray][0]:g} is not one of its answers", place=key)
-        columns.append(np.where(blank, np.nan, counted[position]))
-    return np.array(columns).T
+        table[rows] = np.where(blank, np.nan, counted[position])
+    return table.T
 
 
 def categories(
@@ -113,12 +118,16 @@ def score_range(instrument: Instrument, scale: Scale) -> tuple[float, float]:
 
 def as_columns(instrument: Instrument, answers: Mapping[str, int | None]) -> dict[str, Floats]:
     """One response as columns of one row."""
-    return {key: np.array([answers.get(key)], dtype=np.float64) for key in instrument.item_keys}
+    table = np.array([[answers.get(key)] for key in instrument.item_keys], dtype=np.float64)
+    return dict(zip(instrument.item_keys, table, strict=True))
 
 
-def score_response(instrument: Instrument, answers: Mapping[str, int | None]) -> list[Score]:
+def score_response(
+    instrument: Instrument, answers: Mapping[str, int | None], scales: Iterable[Scale] = ()
+) -> list[Score]:
+    """One person's scores on the given scales, or else on all of them."""
     columns = as_columns(instrument, answers)
-    return [_first(scale, score(instrument, scale, columns)) for scale in instrument.scales]
+    return [_first(one, score(instrument, one, columns)) for one in scales or instrument.scales]
 
 
 def _first(scale: Scale, scores: Scores) -> Score:

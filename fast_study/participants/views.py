@@ -16,7 +16,13 @@ from fast_study.web.forms import ReasonForm, posted
 from fast_study.web.pages import form_page
 
 PARTICIPANTS = Participant.objects.select_related("study", "site__study")
-VISITS = Visit.objects.select_related("site__study", "participant__site__study")
+_VISITS = Visit.objects.select_related("site__study", "participant")
+
+
+def fetch_visit(request: SignedIn, pk: int, right: Right) -> Visit:
+    visit = fetch(request, _VISITS, right, pk=pk)
+    visit.participant.site = visit.site
+    return visit
 
 
 def screen(request: SignedIn, key: str) -> HttpResponse:
@@ -203,7 +209,7 @@ def reinstate(request: SignedIn, pk: int) -> HttpResponse:
 
 
 def visit_date(request: SignedIn, pk: int) -> HttpResponse:
-    visit = fetch(request, VISITS, Right.RECORD, pk=pk)
+    visit = fetch_visit(request, pk, Right.RECORD)
     form, correcting = forms.VisitDateForm(posted(request), visit), visit.attended
     form.initial["date"] = visit.date or visit.site.today()
 
@@ -223,7 +229,7 @@ def visit_date(request: SignedIn, pk: int) -> HttpResponse:
 
 
 def miss_visit(request: SignedIn, pk: int) -> HttpResponse:
-    visit = fetch(request, VISITS, Right.RECORD, pk=pk)
+    visit = fetch_visit(request, pk, Right.RECORD)
     return _page(
         request,
         visit,

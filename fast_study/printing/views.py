@@ -12,7 +12,7 @@ from fast_study.accounts.models import SignedIn
 from fast_study.audit.history import log
 from fast_study.participants.codes import mistake_in, tidy
 from fast_study.participants.models import Code
-from fast_study.participants.views import VISITS
+from fast_study.participants.views import fetch_visit
 from fast_study.patients.interface import offered_languages
 from fast_study.patients.links import issue_link, live_link
 from fast_study.printing.blank_forms import blank_forms
@@ -106,7 +106,7 @@ class CardForm(forms.Form):
 
 
 def appointment_card(request: SignedIn, pk: int) -> HttpResponse:
-    visit = fetch(request, VISITS, Right.RECORD, pk=pk)
+    visit = fetch_visit(request, pk, Right.RECORD)
     form = CardForm(posted(request))
     if form.is_valid():
         language, link = form.cleaned_data["language"], None

@@ -54,7 +54,7 @@ def record_response(
     response that is not `complete` has no score and can change freely; after that, any change
     is a correction and needs a `reason`. `order` is for adaptive tests.
     """
-    response = _hold_response(visit, instrument, by)
+    response, statuses = _hold_response(visit, instrument, by)
     definition = instrument_for(visit, instrument, response if response.pk else None)
     asked = [item.key for item in asked_items(visit.participant, definition)]
     _check(definition, answers, asked, how, order)
@@ -84,7 +84,7 @@ def record_response(
     if complete and not response.finished_at:
         response.finished_at = how.finished_at or timezone.now()
     vars(response).update(wanted, definition=definition)
-    _save(response, by, reason)
+    _save(response, statuses, by, reason)
     _raise_alerts(response, by)
     return response
 
@@ -100,7 +100,7 @@ def mark_not_done(
     reason: str = "",
 ) -> Response:
     """Record that a questionnaire was not given. Any answers it had stay in the history."""
-    response = _hold_response(visit, instrument, by)
+    response, statuses = _hold_response(visit, instrument, by)
     if missed_reason not in MissedReason.values:
         raise InputError("Choose a reason.", place="missed_reason")
     if response.missed_reason == missed_reason:
@@ -112,7 +112,7 @@ def mark_not_done(
         response.version, response.entered_by = visit.study.instrument_version(instrument), by
     response.status, response.missed_reason = Response.Status.NOT_DONE, missed_reason
     response.answers, response.order, response.finished_at = {}, [], None
-    _save(response, by, reason)
+    _save(response, statuses, by, reason)
     return response
 
 
@@ -132,14 +132,18 @@ def visit_status(planned: definitions.Visit, statuses: Mapping[str, str]) -> Vis
     return Visit.Status.BEGUN if owed or unfinished else Visit.Status.COMPLETE
 
 
-def _hold_response(visit: Visit, instrument: str, by: Actor) -> Response:
+def _hold_response(visit: Visit, instrument: str, by: Actor) -> tuple[Response, dict[str, str]]:
+    """The response, stored or new, and the status of each of the visit's by instrument."""
     hold_visit(visit, by)
     if not visit.attended:
         raise InputError(f"Give the date of {visit.definition.label} before its answers.")
-    stored = visit.responses.select_related("version").filter(instrument=instrument).first()
+    # Unlike all(), filter() reads afresh even if the caller had prefetched them.
+    responses = {one.instrument: one for one in visit.responses.filter()}
+    stored = responses.get(instrument)
     if not stored and instrument not in visit.definition.instruments:
         raise InputError(f"{instrument!r} is not given at {visit.definition.label}.")
-    return stored or Response(visit=visit, instrument=instrument)
+    statuses = {key: one.status for key, one in responses.items()}
+    return stored or Response(visit=visit, instrument=instrument), statuses
 
 
 def _check(
@@ -181,25 +185,27 @@ def _allow_change(response: Response, by: Actor, revision: int | None, reason: s
     return checked_text(reason, "reason", needed="A correction needs a reason.")
 
 
-def _save(response: Response, by: Actor, reason: str) -> None:
+def _save(response: Response, statuses: dict[str, str], by: Actor, reason: str) -> None:
     response.revision += 1
     save_with_history(response, by=staff(by), reason=reason)
     visit = response.visit
-    statuses = dict(visit.responses.values_list("instrument", "status"))
+    statuses[response.instrument] = response.status
     if (status := visit_status(visit.definition, statuses)) != visit.status:
         visit.status = status
         save_revised(visit, by=by)
 
 
+def alerts_due(response: Response) -> list[definitions.Alert]:
+    """The study's alerts whose bounds this response's scores meet."""
+    ours = f"{response.instrument}."
+    rules = [r for r in response.visit.study.definition.alerts if r.scale.startswith(ours)]
+    scores = {ours + one.scale.key: one.value for one in response.scores} if rules else {}
+    return [r for r in rules if (value := scores.get(r.scale)) is not None and r.holds(value)]
+
+
 def _raise_alerts(response: Response, by: Actor) -> None:
-    rules = response.visit.study.definition.alerts
-    if not any(rule.scale.startswith(f"{response.instrument}.") for rule in rules):
-        return
-    scores = {f"{response.instrument}.{s.scale.key}": s.value for s in response.scores}
-    for rule in rules:
-        value = scores.get(rule.scale)
-        if value is not None and rule.holds(value) and not response.alerts.filter(key=rule.key):
-            site = response.visit.site
-            alert = Alert(site=site, response=response, key=rule.key, label=rule.label)
-            alert.raised_at = timezone.now()
+    for rule in alerts_due(response):
+        if not response.alerts.filter(key=rule.key).exists():
+            alert = Alert(response=response, key=rule.key, label=rule.label)
+            alert.site, alert.raised_at = response.visit.site, timezone.now()
             save_with_history(alert, by=staff(by))

@@ -17,12 +17,14 @@ def instrument_for(visit: Visit, key: str, response: Response | None) -> Instrum
 
 def rated_prompts(participant: Participant) -> set[str]:
     """The activities that have been rated at any visit. Imported ones may have no name."""
-    responses = Response.objects.filter(visit__participant=participant).select_related("version")
+    instruments = participant.site.study.definition.loaded
+    about = {item.key: item.about for one in instruments for item in one.items if item.about}
+    responses = Response.objects.filter(visit__participant=participant)
     return {
-        item.about
-        for response in responses
-        for item in response.definition.items
-        if item.about and response.answers.get(item.key) is not None
+        about[key]
+        for answers in responses.values_list("answers", flat=True)
+        for key in about.keys() & answers.keys()
+        if answers[key] is not None
     }
 
 

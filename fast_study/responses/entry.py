@@ -1,7 +1,9 @@
 """The staff's form for one questionnaire."""
 
+from collections.abc import Iterable
+
 from django.contrib import messages
-from django.http import Http404, HttpResponse, JsonResponse
+from django.http import Http404, HttpResponse, HttpResponseRedirect, JsonResponse
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
 from django.urls import reverse
@@ -10,22 +12,22 @@ from django.views.decorators.http import require_POST
 from fast_study.accounts.models import SignedIn, User
 from fast_study.audit.history import Conflict
 from fast_study.participants.models import Visit
-from fast_study.participants.views import VISITS
-from fast_study.responses.actions import mark_not_done, record_response
+from fast_study.participants.views import fetch_visit
+from fast_study.responses.actions import alerts_due, mark_not_done, record_response
 from fast_study.responses.asking import prompts_to_name
 from fast_study.responses.forms import NotDoneForm, ResponseForm
 from fast_study.responses.models import Response
 from fast_study.responses.sheets import main_scores, sheets
-from fast_study.studies.access import Right, fetch
+from fast_study.studies.access import Right
 from fast_study.web.forms import posted
 from fast_study.web.pages import form_page
 from fast_study.web.templatetags.web import figure
 from instruments.errors import InputError
-from instruments.scoring import Score, score_response
+from instruments.scoring import Score
 
 
 def _visit(request: SignedIn, pk: int, instrument: str) -> Visit:
-    visit = fetch(request, VISITS, Right.RECORD, pk=pk)
+    visit = fetch_visit(request, pk, Right.RECORD)
     planned = instrument in visit.definition.instruments
     if not planned and not visit.responses.filter(instrument=instrument).exists():
         raise Http404
@@ -33,25 +35,24 @@ def _visit(request: SignedIn, pk: int, instrument: str) -> Visit:
 
 
 def next_step(request: SignedIn, pk: int) -> HttpResponse:
-    visit = fetch(request, VISITS, Right.RECORD, pk=pk)
+    visit = fetch_visit(request, pk, Right.RECORD)
     if not visit.attended:
         return redirect("participants:visit_date", pk)
-    return redirect(_onward(visit))
+    return redirect(_onward(visit, visit.responses.all()))
 
 
-def _onward(visit: Visit, after: str = "") -> str:
+def _onward(visit: Visit, responses: Iterable[Response], after: str = "") -> str:
     """The next questionnaire that is owed, or the visit's page when there is none."""
-    keys = [(sheet.instrument.key, sheet.owed) for sheet in sheets(visit)]
-    start = next((n + 1 for n, (key, _) in enumerate(keys) if key == after), 0)
-    for key, owed in keys[start:]:
-        if owed:
+    done = {one.instrument for one in responses if one.status != Response.Status.UNFINISHED}
+    keys = visit.definition.instruments
+    for key in keys[keys.index(after) + 1 if after in keys else 0 :]:
+        if key not in done:
             return reverse("responses:enter", args=[visit.pk, key])
     return visit.get_absolute_url()
 
 
 def _scores(form: ResponseForm, answers: dict[str, int | None]) -> list[Score]:
-    scores = score_response(form.instrument, answers)
-    return main_scores(form.visit.study.definition, form.instrument.key, scores)
+    return main_scores(form.visit.study.definition, form.instrument, answers)
 
 
 def _store(form: ResponseForm, by: User, *, complete: bool) -> Response:
@@ -80,8 +81,7 @@ def _store(form: ResponseForm, by: User, *, complete: bool) -> Response:
 
 def enter(request: SignedIn, pk: int, instrument: str) -> HttpResponse:
     visit = _visit(request, pk, instrument)
-    language = request.GET.get("language", "")
-    form = ResponseForm(posted(request), visit, instrument, language=language)
+    form = ResponseForm(posted(request), visit, instrument)
     if not form.is_bound:
         if not visit.attended:
             return redirect("participants:visit_date", pk)
@@ -92,9 +92,10 @@ def enter(request: SignedIn, pk: int, instrument: str) -> HttpResponse:
         with form.saving():
             response = _store(form, request.user, complete=True)
             _announce(request, form, response)
-            corrected = bool(form.cleaned_data["reason"])
-            return redirect(response if corrected else _onward(visit, after=instrument))
-    wording = form.wording(form.initial["language"])
+            if form.cleaned_data["reason"]:
+                return redirect(response)
+            return HttpResponseRedirect(_onward(visit, form.responses.values(), instrument))
+    wording = form.prepare_to_show(request.GET.get("language", ""))
     answers = form.record.answers if form.record else {}
     if form.is_bound:
         answers = form.answers(complete=False)
@@ -121,7 +122,7 @@ def _announce(request: SignedIn, form: ResponseForm, response: Response) -> None
     messages.success(request, f"{form.instrument.name} is saved.{summary}")
     if invalid := response.invalid_reason:
         messages.warning(request, f"{invalid}: this study counts the response as invalid.")
-    for alert in response.alerts.filter(acknowledged_at=None):
+    for alert in alerts_due(response):
         messages.error(request, f"Alert: {alert.label}. It stays on the worklist until seen to.")
 
 
@@ -165,7 +166,7 @@ def not_done(request: SignedIn, pk: int, instrument: str) -> HttpResponse:
             revision=revision,
             reason=reason,
         )
-        return _onward(visit, after=instrument)
+        return _onward(visit, visit.responses.all(), instrument)
 
     return form_page(
         request,

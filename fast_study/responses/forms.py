@@ -1,4 +1,5 @@
 import datetime
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +9,7 @@ from django.utils import timezone
 from fast_study.participants.editing import RevisedForm
 from fast_study.participants.forms import missed_reason_field, own_values
 from fast_study.participants.models import Visit
-from fast_study.responses.actions import Administration
+from fast_study.responses.actions import LANGUAGE_TAG, Administration
 from fast_study.responses.asking import asked_items, instrument_for
 from fast_study.responses.models import Mode, Proxy, Response
 from fast_study.web.forms import OWN
@@ -42,49 +43,60 @@ def item_label(item: Item, own_words: dict[str, str]) -> str:
     return f"{item.code} {item.label}{f': {words}' if words else ''}".strip()
 
 
+class AnswerField(forms.Field):
+    def __init__(self, label: str, options: Options) -> None:
+        super().__init__(label=label, required=False)
+        self.options = options
+
+    @property
+    def choices(self) -> list[tuple[int, str]]:
+        return [(value, shown(value, self.options)) for value in self.options.values]
+
+    def to_python(self, value: Any) -> int | None:
+        if value in self.empty_values:
+            return None
+        values = self.options.values
+        if not re.fullmatch(r"-?[0-9]{1,9}", value) or int(value) not in values:
+            raise forms.ValidationError(f"Choose from {min(values)} to {max(values)}.")
+        return int(value)
+
+
 class ResponseForm(RevisedForm):
     mode = forms.ChoiceField(label="How it was answered")
     proxy = forms.ChoiceField(label="Proxy", choices=[("", "None"), *Proxy.choices], required=False)
-    language = forms.ChoiceField(label="Language")
+    # The choices are a convenience: any language tag can be recorded.
+    language = forms.RegexField(f"^{LANGUAGE_TAG.pattern}$", label="Language", widget=forms.Select)
     started = forms.DateTimeField(widget=forms.HiddenInput, required=False)
 
-    def __init__(self, data: Any, visit: Visit, key: str, *, language: str = "") -> None:
-        responses = {r.instrument: r for r in visit.responses.select_related("version")}
-        response = responses.get(key)
-        self.visit, self.instrument = visit, instrument_for(visit, key, response)
+    def __init__(self, data: Any, visit: Visit, key: str) -> None:
+        self.responses = {response.instrument: response for response in visit.responses.all()}
+        self.visit, self.instrument = visit, instrument_for(visit, key, self.responses.get(key))
         self.items = asked_items(visit.participant, self.instrument)
-        self.translations = languages_of(visit.study).get(key, [])
-        super().__init__(data, response)
-        if not (response and response.mode):
-            # The rest of a visit is usually given the way its last questionnaire was.
-            given = [r for r in responses.values() if r.mode not in ("", Mode.IMPORT)]
-            last = max(given, key=lambda r: r.pk, default=Response(mode=Mode.INTERVIEW))
-            self.initial.update(mode=last.mode, proxy=last.proxy, language=last.language)
-        if language in self.translations or not self.initial["language"]:
-            self.initial["language"] = language or self.instrument.language
-        self.initial["started"] = timezone.now().isoformat()
-        known = [*self.translations, *INTERFACE_LANGUAGES, response and response.language]
-        tags = dict.fromkeys(tag for tag in [*known, self.initial["language"]] if tag)
-        self.fields["language"].choices = [(t, language_name(t)) for t in tags]  # type: ignore[attr-defined]
+        self.translations: list[str] = []
+        super().__init__(data, self.responses.get(key))
 
     def add_fields(self) -> None:
         imported = self.record and self.record.mode == Mode.IMPORT
-        modes = [
-            (value, label) for value, label in Mode.choices if value != Mode.IMPORT or imported
-        ]
+        modes = [choice for choice in Mode.choices if choice[0] != Mode.IMPORT or imported]
         self.fields["mode"].choices = modes  # type: ignore[attr-defined]
         for item in self.items:
-            options = self.instrument.options_of(item.key)
-            self.fields[OWN + item.key] = forms.TypedChoiceField(
-                label=item_label(item, self.visit.participant.own_words),
-                choices=[(value, shown(value, options)) for value in options.values],
-                coerce=int,
-                empty_value=None,
-                required=False,
-                error_messages={
-                    "invalid_choice": f"Choose from {min(options.values)} to {max(options.values)}."
-                },
-            )
+            label = item_label(item, self.visit.participant.own_words)
+            self.fields[OWN + item.key] = AnswerField(label, self.instrument.options[item.options])
+
+    def prepare_to_show(self, language: str) -> Wording:
+        """Fill in the defaults. `language` asks for the wording in another than the usual one."""
+        if not (self.record and self.record.mode):
+            # The rest of a visit is usually given the way its last questionnaire was.
+            given = [r for r in self.responses.values() if r.mode not in ("", Mode.IMPORT)]
+            last = max(given, key=lambda r: r.pk, default=Response(mode=Mode.INTERVIEW))
+            self.initial.update(mode=last.mode, proxy=last.proxy, language=last.language)
+        self.translations = languages_of(self.visit.study).get(self.instrument.key, [])
+        usual = self.initial["language"] or self.instrument.language
+        language = language if language in self.translations else usual
+        self.initial.update(language=language, started=timezone.now().isoformat())
+        tags = dict.fromkeys([*self.translations, *INTERFACE_LANGUAGES, usual])
+        self.fields["language"].widget.choices = [(tag, language_name(tag)) for tag in tags]
+        return self.wording(language)
 
     def stored(self, record: Response | None) -> dict[str, Any]:
         record = record or Response()

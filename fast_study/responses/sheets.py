@@ -1,16 +1,18 @@
 """A visit's questionnaires, and a response's corrections, laid out for pages."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
+
+from django.db.models import prefetch_related_objects
 
 from fast_study.participants.models import Visit
 from fast_study.responses.forms import item_label, shown
 from fast_study.responses.models import Response
 from fast_study.wording.languages import language_name
 from instruments.instrument import Instrument
-from instruments.scoring import Score
+from instruments.scoring import Score, score_response
 from instruments.study import Study
 
 
@@ -26,21 +28,27 @@ class Sheet:
         return self.response is None or self.response.status == Response.Status.UNFINISHED
 
 
-def main_scores(definition: Study, instrument_key: str, scores: list[Score]) -> list[Score]:
+def main_scores(
+    definition: Study, instrument: Instrument, answers: Mapping[str, int | None]
+) -> list[Score]:
     """The scales that the study analyses, or all of them if it analyses none of these."""
     analysed = definition.analysis.scales if definition.analysis else ()
-    return [s for s in scores if f"{instrument_key}.{s.scale.key}" in analysed] or scores
+    scales = [one for one in instrument.scales if f"{instrument.key}.{one.key}" in analysed]
+    return score_response(instrument, answers, scales)
 
 
 def sheets(visit: Visit) -> list[Sheet]:
     """What the visit asks for, then anything answered before an amendment dropped it."""
     definition, planned = visit.study.definition, visit.definition
+    prefetch_related_objects([visit], "responses__version")
     responses = {response.instrument: response for response in visit.responses.all()}
     found = []
     for key in dict.fromkeys([*planned.instruments, *responses]):
         response = responses.get(key)
         instrument = response.definition if response else definition.instruments[key]
-        scores = main_scores(definition, key, response.scores) if response else []
+        scores = []
+        if response and response.status == Response.Status.COMPLETE:
+            scores = main_scores(definition, instrument, response.answers)
         found.append(Sheet(instrument, response, key in planned.optional, scores))
     return found
 

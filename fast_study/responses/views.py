@@ -6,7 +6,7 @@ from django.shortcuts import render
 from django.urls import reverse
 
 from fast_study.accounts.models import SignedIn
-from fast_study.participants.views import VISITS
+from fast_study.participants.views import fetch_visit
 from fast_study.responses import actions
 from fast_study.responses.forms import item_label
 from fast_study.responses.models import Alert, Response
@@ -22,7 +22,7 @@ RESPONSES = Response.objects.select_related(
 
 
 def visit(request: SignedIn, pk: int) -> HttpResponse:
-    found = fetch(request, VISITS.prefetch_related("responses__version"), Right.READ, pk=pk)
+    found = fetch_visit(request, pk, Right.READ)
     context = {"title": str(found), "visit": found, "sheets": sheets(found)}
     return render(request, "responses/visit.html", context)
 
