@@ -1,6 +1,8 @@
 """The Celery application. A message only says that a job's row is worth looking at."""
 
 import os
+import sqlite3
+from functools import partial
 
 from celery import Celery, signals
 from django.conf import settings
@@ -9,11 +11,16 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fast_study.settings")
 
 QUEUE = "fast-study"
 _REDIS = {"socket_timeout": 5, "socket_connect_timeout": 5, "socket_keepalive": True}
-_EMBEDDED = {"connect_args": {"timeout": 30}}
+# The path stays out of the broker's address, where characters such as ; and % have a meaning.
+_EMBEDDED = {
+    "creator": partial(
+        sqlite3.connect, settings.EMBEDDED_QUEUE, timeout=30, check_same_thread=False
+    )
+}
 
 app = Celery("fast_study")
 app.conf.update(
-    broker_url=settings.REDIS_URL or f"sqla+sqlite:///{settings.EMBEDDED_QUEUE}",
+    broker_url=settings.REDIS_URL or "sqla+sqlite:///embedded",
     broker_transport_options=_REDIS if settings.REDIS_URL else _EMBEDDED,
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,

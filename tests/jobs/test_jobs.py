@@ -19,6 +19,7 @@ from fast_study.jobs.running import claim, run, run_now
 from fast_study.jobs.sweeper import sweep
 from instruments.errors import InputError, Problem
 from tests.jobs.helpers import run_pending_jobs
+from tests.system.servers import eventually
 
 TROUBLES = {
     "input": InputError([Problem("row 2", "<b>is\0 wrong"), Problem("row 3", "so is this")]),
@@ -174,3 +175,9 @@ def test_progress_and_the_lease_outlast_a_long_transaction(ask, settings, monkey
     worker.join()
     assert observed == ((40, "Storing answers"), [])
     assert stored() == 1
+
+
+def test_a_real_worker_hears_of_a_job_and_reports_on_it(worker, ask):
+    job = ask("unknown to the worker")
+    eventually(lambda: Job.objects.get(pk=job.pk).failed, "the worker")
+    assert worker.poll() is None

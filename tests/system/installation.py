@@ -72,7 +72,7 @@ class Process(subprocess.Popen):
 class Installation:
     def __init__(self, folder, database_url="", redis=None):
         self.folder, self.database_url, self.redis = folder, database_url, redis
-        self.data, self.processes = folder / "data", []
+        self.data, self.processes = folder / "données; 100%25 #1", []
         self.python, self.working_folder = sys.executable, ROOT
         folder.mkdir(exist_ok=True)
         self.environment = {k: v for k, v in os.environ.items() if not k.startswith(_OURS)} | {
