@@ -1,0 +1,1 @@
+"""Reading the history of any audited model, in the clinic's words."""

@@ -1,0 +1,1 @@
+"""The pages of history, queries, double entry and locks."""
