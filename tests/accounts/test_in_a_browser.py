@@ -104,3 +104,13 @@ def test_the_idle_time_out_warns_then_signs_out_and_loses_no_typing(page, sign_i
         wait(31)
         heading(page, "Sign in")
         expect(page.get_by_role("status")).to_contain_text("after 30 idle minutes")
+
+
+def test_signing_in_works_on_a_second_tab_that_was_waiting(world, page):
+    other = page.context.new_page()
+    page.goto("/account/")
+    other.goto("/studies/")
+    give_password(other, "physio", PASSWORD)
+    heading(other, "Studies")
+    give_password(page, "physio", PASSWORD)
+    heading(page, "Your account")
