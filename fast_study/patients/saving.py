@@ -5,7 +5,9 @@ still there, so nothing that staff entered meanwhile is overwritten.
 """
 
 import datetime
+from dataclasses import replace
 from typing import Annotated, Literal
+from zoneinfo import ZoneInfo
 
 from django.db import transaction
 from django.utils import timezone
@@ -16,10 +18,11 @@ from fast_study.participants.details import record_own_words
 from fast_study.participants.visits import date_visit
 from fast_study.participants.writing import Patient, hold_visit
 from fast_study.patients.models import Pass
-from fast_study.patients.passes import TABLET_SENDS_FOR, require_open
+from fast_study.patients.passes import TABLET_SENDS_FOR, link_days, require_open
 from fast_study.patients.remaining import Part, open_parts, open_prompts
 from fast_study.responses.actions import Administration, record_response
 from fast_study.responses.asking import asked_items
+from fast_study.responses.models import Mode, Response
 from fast_study.wording.lines import source_digest
 from fast_study.wording.texts import wording_for
 from instruments.adaptive import path
@@ -78,7 +81,7 @@ def save_batch(given: Pass, batch: Batch) -> Outcome:
     vars(given).update(Pass.objects.values("ended_at", "named").get(pk=given.pk))
     require_open(given, sending=True)
     if not visit.attended and (batch.words or any(p.answers for p in batch.parts.values())):
-        date_visit(visit=visit, date=visit.site.today(), by=by)
+        date_visit(visit=visit, date=_day_answered(given, batch), by=by)
     if batch.words:
         _save_words(given, batch.words, outcome)
     parts, merged = open_parts(visit), {}
@@ -93,6 +96,21 @@ def save_batch(given: Pass, batch: Batch) -> Outcome:
         if answers != parts[key].answers or (finish and answers):
             outcome.finished &= _record(given, parts[key], batch.parts[key], answers, finish)
     return outcome
+
+
+def _ago(now: datetime.datetime, seconds: float) -> datetime.datetime:
+    return now - datetime.timedelta(0, min(seconds, TABLET_SENDS_FOR.total_seconds()))
+
+
+def _day_answered(given: Pass, batch: Batch) -> datetime.date:
+    """Answers may have waited past midnight for a connection."""
+    visit = given.visit
+    age = max((part.ended for part in batch.parts.values() if part.answers), default=0)
+    day = timezone.localdate(_ago(timezone.now(), age), ZoneInfo(visit.site.time_zone))
+    # A phone whose clock was changed must not date the visit before it could be opened.
+    opened = (link_days(given) or ())[:1]
+    others = (other.date for other in visit.participant.visits.all() if other.date)
+    return min(max([day, *opened, *others]), visit.site.today())
 
 
 def _already_stored(given: Pass, key: str, sent: SentPart) -> bool:
@@ -135,16 +153,21 @@ def _save_words(given: Pass, sent: dict[str, SentWords], outcome: Outcome) -> No
         }
         if part.response and kept != part.answers:
             old = part.response
-            how = Administration(given.mode, old.language, old.wording_version, given.proxy)
             record_response(
                 visit=visit,
                 instrument=old.instrument,
                 answers=kept,
-                how=how,
+                how=_as_before(old),
                 by=by,
                 revision=old.revision,
                 complete=False,
             )
+
+
+def _as_before(response: Response) -> Administration:
+    """For a change that brings no answer of the patient's: staff may have entered them all."""
+    mode = Mode(response.mode)
+    return Administration(mode, response.language, response.wording_version, response.proxy)
 
 
 def _tidy(text: str) -> str:
@@ -180,18 +203,15 @@ def _record(
         if finish:
             answers = {key: answers[key] for key in order}
     if part.response and not sent.answers:
-        language, version = part.response.language, part.response.wording_version
+        how = _as_before(part.response)
     elif sent.wording:
         shown = wording_for(visit.study, instrument, sent.language, sent.wording)
-        language, version = shown.language, shown.version
+        how = Administration(given.mode, shown.language, shown.version, given.proxy)
     else:
-        language, version = instrument.language, None
-    now, oldest = timezone.now(), TABLET_SENDS_FOR.total_seconds()
-    began, ended = (now - datetime.timedelta(0, min(s, oldest)) for s in (sent.began, sent.ended))
-    began = (part.response and part.response.started_at) or began
-    how = Administration(
-        given.mode, language, version, given.proxy, started_at=began, finished_at=max(began, ended)
-    )
+        how = Administration(given.mode, instrument.language, None, given.proxy)
+    now = timezone.now()
+    began = (part.response and part.response.started_at) or _ago(now, sent.began)
+    how = replace(how, started_at=began, finished_at=max(began, _ago(now, sent.ended)))
     record_response(
         visit=visit,
         instrument=instrument.key,

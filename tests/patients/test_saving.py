@@ -42,6 +42,15 @@ def test_a_response_records_how_it_was_given(world):
     assert (koos.answers["koos_s1"], koos.answers["koos_s2"]) == (0, None)
 
 
+def test_finishing_does_not_claim_what_staff_entered_as_the_patients_own(world):
+    visit = world.begin(world.participant, "follow_up")
+    staff = {"visit": visit, "how": INTERVIEW, "by": world.physio, "complete": False}
+    record_response(instrument="groc", answers={"groc": 2}, **staff)
+    assert Phone(world, visit).send(finish=True, koos={"koos_s1": 0}).json()["finished"]
+    given = set(visit.responses.values_list("instrument", "mode", "status"))
+    assert given == {("groc", "interview", "complete"), ("koos", "self", "complete")}
+
+
 def test_the_page_holds_no_earlier_answer_and_no_code(world):
     phone = Phone(world, world.follow_up)
     assert [part["answers"] for part in phone.plan["stored"]["parts"].values()] == [{}] * 5
