@@ -50,13 +50,23 @@ def live_link(visit: Visit) -> Pass | None:
 
 
 @transaction.atomic
-def issue_link(*, visit: Visit, by: User, language: str = "en", proxy: str = "") -> IssuedLink:
-    """The visit's earlier link, if it has one, stops working."""
+def issue_link(
+    *, visit: Visit, by: User, language: str = "en", proxy: str = "", replaces: int | None = None
+) -> IssuedLink:
+    """The visit's earlier link, if it has one, stops working.
+
+    `replaces` is the id of the link that the user was told of: 0 for none, None to skip the check.
+    """
     link = new_pass(visit, Pass.Kind.LINK, language, proxy, by)
     if visit.closes_on and visit.closes_on < visit.site.today():
         closed = f"The window closed on {visit.closes_on:%d %b %Y}"
         raise InputError(f"{closed}, so a link would not open. Use the tablet or paper.")
     if earlier := live_link(visit):
+        if replaces not in (None, earlier.pk):
+            raise InputError(
+                "A link was made after this page was opened, and it still works. "
+                "Make another only if the patient does not have that one."
+            )
         end_pass(earlier, by=by, reason="Replaced by a new link")
     code = new_code(CODE_LENGTH)
     link.code_hash = _hashed(code)

@@ -11,6 +11,8 @@ from fast_study.patients.models import Pass
 from fast_study.patients.passes import LOCK_COOKIE, PASS_COOKIE, end_pass, pass_of
 from fast_study.studies.access import Right, can
 
+_OPEN_TO_THE_PATIENT = ("patients:answer", "patients:save", "patients:worker")
+
 
 class HandOverLock:
     """Staff are signed out at hand-over, and that is what protects the records.
@@ -36,7 +38,7 @@ class HandOverLock:
         if LOCK_COOKIE not in request.COOKIES or request.user.is_authenticated or not match:
             return None
         signing_in = match.namespace == "accounts" and not getattr(view, "login_required", True)
-        if signing_in or match.view_name in ("patients:answer", "patients:save"):
+        if signing_in or match.view_name in _OPEN_TO_THE_PATIENT:
             return None
         # A 302 in reply to a form would say that it was accepted.
         return HttpResponseRedirect(reverse("patients:answer"), status=303)

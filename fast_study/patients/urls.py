@@ -1,6 +1,6 @@
 from django.urls import path
 
-from fast_study.patients.views import patient, staff
+from fast_study.patients.views import offline, patient, staff
 
 app_name = "patients"
 
@@ -8,6 +8,7 @@ urlpatterns = [
     path("go/", patient.enter, name="enter"),
     path("answer/", patient.answer, name="answer"),
     path("answer/save/", patient.save, name="save"),
+    path("answer/worker.js", offline.worker, name="worker"),
     path("visits/<int:pk>/hand-over/", staff.hand_over, name="hand_over"),
     path("visits/<int:pk>/link/", staff.link, name="link"),
     path("visits/<int:pk>/link/revoke/", staff.revoke, name="revoke"),

@@ -209,6 +209,10 @@ if (ticket) {
     back();
   });
   addEventListener("online", send);
+  // Browsers allow a worker only over HTTPS and on this machine. The page does not depend on it.
+  navigator.serviceWorker?.register(plan.worker).catch(() => {});
+  // Where storage is forbidden, unsent answers would go with the page.
+  addEventListener("beforeunload", (event) => { if (outbox.memory && outbox.waiting) event.preventDefault(); });
   addEventListener("storage", ({ key }) => key === outbox.key && document.hasFocus() && send());
   document.addEventListener("visibilitychange", () => document.hidden || send());
   addEventListener("pageshow", ({ persisted }) => persisted && location.reload());

@@ -6,8 +6,14 @@ export const handedOver = () => document.cookie.split("; ").includes("handed_ove
 export const announceHandOver = (box) => channel?.postMessage(box);
 export const onHandOver = (act) => channel?.addEventListener("message", ({ data }) => act(data));
 
-export function forgetDrafts() {
+export function draftKeys() {
   try {
-    for (const key of Object.keys(localStorage)) if (key.startsWith("draft:")) localStorage.removeItem(key);
-  } catch { /* a browser without storage has no drafts */ }
+    return Object.keys(localStorage).filter((key) => key.startsWith("draft:"));
+  } catch {
+    return [];
+  }
+}
+
+export function forgetDrafts() {
+  for (const key of draftKeys()) localStorage.removeItem(key);
 }

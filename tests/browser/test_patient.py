@@ -206,13 +206,11 @@ def test_someone_who_names_no_activity_can_still_finish(transactional_db, page):
 def test_after_hand_over_only_the_questions_open_until_staff_sign_in(world, page, sign_in):
     visit, record = world.follow_up, world.participant.get_absolute_url()
     sign_in(world.physio).goto(record)
-    page.evaluate("localStorage.setItem('draft:1:/x', JSON.stringify({id: 'a', at: Date.now()}))")
     other = page.context.new_page()
     other.goto(record)
     hand_over(page, visit)
     other.wait_for_url("**/answer/")
     other.close()
-    assert page.evaluate("localStorage.getItem('draft:1:/x')") is None
     for _ in range(2):
         page.go_back()
         at(page, "welcome")

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from fast_study.audit.models import Event
 from fast_study.participants.codes import new_code
-from fast_study.patients.links import issue_link, revoke_link
+from fast_study.patients.links import issue_link, live_link, revoke_link
 from fast_study.patients.models import Guess, Pass
 from instruments.errors import InputError
 from tests.patients.phone import Phone
@@ -38,6 +38,43 @@ def test_a_link_works_only_inside_the_window_by_the_sites_date(world, hour, minu
     with in_singapore(visit.closes_on, hour, minute):
         assert phone.open().send(groc={"groc": 1}).json()["saved"]
     assert world.follow_up.date == visit.closes_on
+
+
+def test_answers_that_waited_past_midnight_date_the_visit_when_they_were_given(world):
+    # This phone sends answers that are 30 seconds old.
+    visit = world.follow_up
+    phone = Phone(world, visit)
+    with in_singapore(visit.closes_on, 0, 0):
+        phone.send(groc={"groc": 1})
+    assert world.follow_up.date == visit.closes_on - datetime.timedelta(1)
+
+
+def test_a_phones_clock_cannot_date_a_visit_before_its_window(world):
+    visit = world.follow_up
+    phone = Phone(world, visit)
+    with in_singapore(visit.opens_on, 0, 0):
+        phone.send(groc={"groc": 1})
+    assert world.follow_up.date == visit.opens_on
+
+
+def test_reloading_the_page_of_a_new_link_does_not_end_that_link(world, client_for):
+    client, page = client_for(world.physio), reverse("patients:link", args=[world.follow_up.pk])
+    sent = {"language": "en", "replaces": client.get(page).context["form"]["replaces"].value()}
+    client.post(page, sent)
+    first = live_link(world.follow_up)
+    again = client.post(page, sent)
+    assert "it still works" in again.text
+    assert live_link(world.follow_up) == first
+    client.post(page, sent | {"replaces": again.context["form"]["replaces"].value()})
+    assert live_link(world.follow_up) not in (first, None)
+
+
+def test_handing_over_a_visit_of_an_earlier_day_says_so(world, client_for):
+    client = client_for(world.physio)
+    for days_ago, warned in ((0, False), (3, True)):
+        visit = world.begin(world.enrol(days_ago=3), days_ago=days_ago)
+        page = client.get(reverse("patients:hand_over", args=[visit.pk]))
+        assert ("filed under that date" in page.text) == warned
 
 
 def test_a_link_waits_for_the_first_visit_and_is_not_made_after_the_window(world):

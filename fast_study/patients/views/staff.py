@@ -73,13 +73,20 @@ def hand_over(request: SignedIn, pk: int) -> HttpResponse:
             reply = redirect("patients:answer")
             passes.give_to_browser(given, request, reply)
             return reply
-    context = {"title": "Hand over the tablet", "visit": visit, "form": form}
+    context = {
+        "title": "Hand over the tablet",
+        "visit": visit,
+        "form": form,
+        "dated_earlier": visit.date and visit.date < visit.site.today(),
+    }
     return render(request, "patients/hand_over.html", context)
 
 
 def link(request: SignedIn, pk: int) -> HttpResponse:
     visit = _visit(request, pk)
     form = PassForm(request, visit)
+    # A reload or the Back button sends the form again, which must not end the link just given.
+    form.fields["replaces"] = forms.IntegerField(widget=forms.HiddenInput, required=False)
     context: dict[str, Any] = {"title": "Personal link", "visit": visit, "form": form}
     if form.is_valid():
         with refusals_shown_on(form):
@@ -93,6 +100,10 @@ def link(request: SignedIn, pk: int) -> HttpResponse:
             }
     if live := links.live_link(visit):
         context |= {"live": live, "days": passes.link_days(live)}
+    form.initial["replaces"] = live.pk if live else 0
+    if form.is_bound:
+        # Having been told of the newer link, the user may replace it.
+        form.data = request.POST.dict() | {"replaces": form.initial["replaces"]}
     return render(request, "patients/link.html", context)
 
 

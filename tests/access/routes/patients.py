@@ -9,6 +9,7 @@ ROUTES = {
     "patients:enter": Route(ANYONE),
     "patients:answer": Route(ANYONE),
     "patients:save": Route(ANYONE),
+    "patients:worker": Route(ANYONE),
     "patients:hand_over": Route(RECORDERS, follow_up),
     "patients:link": Route(RECORDERS, follow_up),
     "patients:revoke": Route(RECORDERS, follow_up),
