@@ -13,6 +13,7 @@ from instruments.study import Characteristic
 _NUMBER_FIRST = re.compile(r"([+-]?\d+)(\s*[-=:.,)(]\s*|\s+)(\D.*?)\)?")
 _NUMBER_LAST = re.compile(r"(\D.*?)\s*[(\[=]\s*([+-]?\d+)[)\]]?")
 _TICKS = re.compile(r"\s*(?:[/,;&|]|(?<=\w) ?[+-](?= ?\w)|\band\b|\bor\b)\s*")
+_YEARS = re.compile(r"(y|yr|year)s?\.?( old)?$|y/?o$")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 
 
@@ -88,7 +89,7 @@ class ItemReader:
         self._words = Labels({options.label(v): v for v in options.values if options.label(v)})
         self._labels = labels
         # SPSS labels that put our options at other numbers show that its numbers are not ours.
-        self._renumbered = any(
+        self.renumbered = any(
             self._by_label(label) not in (None, number(code)) for code, label in labels.items()
         )
 
@@ -98,15 +99,15 @@ class ItemReader:
                 return Meaning(value)
             if is_missing(label):
                 return BLANK
-            if self._renumbered and text not in self._missing:
+            if self.renumbered and text not in self._missing:
                 return self._refused(label)
         if (value := self._single(text)) is not None and not (
-            self._renumbered and number(text) is not None
+            self.renumbered and number(text) is not None
         ):
             return Meaning(value, remark=KEPT if text in self._missing else "")
         if self._missing.blank(text):
             return BLANK
-        if len(text) > 600 or self._renumbered:
+        if len(text) > 600 or self.renumbered:
             return self._refused(text)
         return self._numbered(text) or self._double_tick(text) or self._refused(text)
 
@@ -122,6 +123,8 @@ class ItemReader:
         out_of = re.fullmatch(rf"(\d+) ?(/|out of) ?{top}", plain(text))
         if out_of and not self._options.labels and top >= 10:
             return self._single(out_of[1])
+        if top == 100 and (share := re.fullmatch(r"(\d+) ?%", text)):
+            return self._single(share[1])
         return self._words.get(text)
 
     def _numbered(self, text: str) -> Meaning | None:
@@ -226,7 +229,8 @@ class NumberReader:
         about = self._about
         if is_missing(self._labels.get(text, text)) or (text in self._missing and not about.range):
             return BLANK
-        values = self._readings(plain(text).removesuffix(plain(about.unit)).strip())
+        bare = plain(text).removesuffix(plain(about.unit))
+        values = self._readings((_YEARS.sub("", bare) if about.unit == "years" else bare).strip())
         low, high = about.range or (-math.inf, math.inf)
         fitting = [v for v in values if low <= v <= high and (v.is_integer() or not about.whole)]
         if len(fitting) == 1:

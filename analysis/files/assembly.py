@@ -9,11 +9,12 @@ import pandas as pd
 
 from analysis.dataset import Dataset
 from analysis.files.findings import Findings
+from analysis.files.grid import Mask
 from analysis.files.headers import personal_fields
 from analysis.files.rows import Block
 from analysis.files.slots import PER_VISIT, Slot
 from analysis.files.table import Column, Table
-from analysis.files.text import fold
+from analysis.files.text import fold, words
 from instruments.graded import Floats
 from instruments.study import Study
 
@@ -47,12 +48,19 @@ class Assembly:
         self._asked = {visit.key: set(study.items_at(visit.key)) for visit in study.visits}
         self._numeric = {one.key for one in study.characteristics if not one.options}
         self._values: dict[Target, Floats] = {}
+        self._order = {visit.key: position for position, visit in enumerate(study.visits)}
+        # For each age or duration: the visit, by position, that a participant's value is from.
+        self._measured_at = {
+            one.key: np.zeros(len(codes))
+            for one in study.characteristics
+            if not one.options and (one.unit in ("years", "months") or "age" in words(one.label))
+        }
         self.origins: dict[Target, list[Origin]] = defaultdict(list)
 
     def add(self, table: Table, slot: Slot, block: Block, column_values: Floats) -> None:
         key, visit = slot.field, slot.visit or block.visit
         values = column_values[block.rows]
-        given = ~np.isnan(values)
+        given, position = ~np.isnan(values), self._order.get(visit or "", 0)
         if key not in self._study.items and key not in PER_VISIT:
             visit = None
         elif visit is None:
@@ -66,10 +74,26 @@ class Assembly:
             self._values[target] = np.full(len(self._codes), np.nan)
         else:
             earlier = self._values[target][block.people]
-            self._compare(target, origin, earlier, values)
-            given &= np.isnan(earlier)
+            aged = self._aged(key, origin, values - earlier, position)
+            self._compare(target, origin, earlier, np.where(aged, np.nan, values))
+            given &= np.isnan(earlier) | (aged & (values < earlier))
         self._values[target][block.people[given]] = values[given]
+        if key in self._measured_at:
+            self._measured_at[key][block.people[given]] = position
         self.origins[target].append(origin)
+
+    def _aged(self, key: str, origin: Origin, rise: Floats, position: int) -> Mask:
+        """Who is up to one unit older at the later visit. A birthday is no mistake."""
+        if key not in self._measured_at:
+            return np.zeros(len(rise), dtype=bool)
+        rise = rise * np.sign(position - self._measured_at[key][origin.block.people])
+        if (aged := (rise > 0) & (rise <= 1)).any():
+            first = origin.table.place(int(origin.block.rows[aged][0]), origin.column)
+            self._findings.notice(
+                f"{key} rises by up to 1 between the visits of {aged.sum():,} participant(s), "
+                f"as in {first}. The earliest visit's value was kept."
+            )
+        return aged
 
     def _compare(self, target: Target, origin: Origin, earlier: Floats, values: Floats) -> None:
         key, block = target[0], origin.block
@@ -86,14 +110,6 @@ class Assembly:
             texts = self._texts[key]
             for i in np.flatnonzero(clash).tolist():
                 clash[i] = fold(texts[int(earlier[i])]) != fold(texts[int(values[i])])
-        # A birthday between two visits is no mistake.
-        if key in self._numeric and (near := clash & (abs(earlier - values) <= 1)).any():
-            first = origin.table.place(int(block.rows[near][0]), origin.column)
-            self._findings.notice(
-                f"{key} differs by 1 or less between the rows of {near.sum():,} participant(s), "
-                f"as in {first}. The earliest visit's value was kept."
-            )
-            clash &= ~near
         if clash.any():
             person = dict(
                 zip(block.rows[clash].tolist(), block.people[clash].tolist(), strict=True)

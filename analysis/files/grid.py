@@ -66,6 +66,15 @@ class Grid:
         return [column[position] for column in self.columns]
 
 
+def column_letter(number: int) -> str:
+    """A spreadsheet's name for a column, counted from 1."""
+    letters = ""
+    while number:
+        number, last = divmod(number - 1, 26)
+        letters = chr(65 + last) + letters
+    return letters
+
+
 def as_text(value: object) -> str:
     """A typed cell as it would be written."""
     match value:

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 from analysis.files.text import fold, joined, words
 from analysis.files.visits import VisitNames
@@ -80,7 +81,7 @@ def personal_fields(study: Study) -> list[Characteristic | Prompt]:
 class Headers:
     def __init__(self, study: Study) -> None:
         self.visits = VisitNames(study)
-        self._keys = set(fields_of(study))
+        self._keys, self._items = set(fields_of(study)), study.items
         ranked: dict[str, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
         for name, key, rank in _names(study):
             if fold(name) and key not in ranked[fold(name)][rank]:
@@ -120,6 +121,8 @@ class Headers:
             return None
         if found := self._whole(header):
             return found
+        if found := self._item_among_words(header):
+            return found
         # "Age (years)", "P1. How often…", "Knee questions [P1]"
         pieces = re.split(r"\s*[(\[]|[.:)]\s|\s[-–]\s|\n", header, maxsplit=1)
         if len(pieces) == 2 and (found := self._whole(pieces[0])):
@@ -128,6 +131,22 @@ class Headers:
             last = re.split(r"[(\[:]|\s[-–]\s", header)[-1]
             marker = found.marker or self.visits.marker_in(words(last))
             return Match(found.fields, max(found.rank + DESCRIBED, DESCRIBED), marker)
+        # "P1 How often…?"
+        asked = re.match(r"((?:\S+ )?\S*\d) \D.*\?", header)
+        if asked and (found := self._whole(asked[1])) and found.fields[0] in self._items:
+            return replace(found, rank=found.rank + DESCRIBED)
+        return None
+
+    def _item_among_words(self, header: str) -> Match | None:
+        """An item's name around its visit or a filler: "sai_t1_4", "FAST score, activity 1"."""
+        parts = words(header)
+        for start, end in combinations(range(1, len(parts) + 1), 2) if len(parts) < 10 else ():
+            found, inside = self._known.get(joined(parts[:start] + parts[end:])), parts[start:end]
+            if found and found.fields[0] in self._items and found.rank <= NAME:
+                if inside in (["score"], ["rating"]):
+                    return replace(found, rank=found.rank + DESCRIBED)
+                if (marker := self.visits.marker_in(inside)) and not marker.isdigit():
+                    return replace(found, marker=marker)
         return None
 
     def _whole(self, header: str) -> Match | None:

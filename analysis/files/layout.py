@@ -87,7 +87,9 @@ def _match(column: Column, study: Study, headers: Headers) -> Match | None:
         under = headers.match(f"{heading} {column.header}") if heading != column.header else None
         if under and under.fields[0] in study.items and under.rank <= NAME:
             return under
-    described = headers.match(column.description) if column.description else None
+    # A row of a Qualtrics matrix is worded "The question - The item".
+    wordings = (column.description, column.description.rpartition(" - ")[2])
+    described = next(filter(None, (headers.match(text) for text in wordings if text)), None)
     return described if described and (not own or own.rank >= HINT > described.rank) else own
 
 

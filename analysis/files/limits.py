@@ -43,3 +43,9 @@ def check_shape(rows: int, columns: int, place: str) -> None:
                 "the table, or split it into several files.",
                 place=place,
             )
+
+
+def check_cells(count: int, place: str) -> None:
+    """Of all the sheets or files together."""
+    if count > MOST_CELLS:
+        raise InputError(f"has more than the limit of {MOST_CELLS:,} cells.", place=place)

@@ -18,10 +18,11 @@ from analysis.files.options import NO_OPTIONS, ReadOptions
 from analysis.files.rows import SUMMARY
 from analysis.files.sources import Source
 from analysis.files.table import Column, Table, read_table
-from analysis.files.text import fold, is_missing, listed, number, plain
+from analysis.files.text import fold, is_missing, listed, number, plain, spreadsheet_fault
 from instruments.errors import InputError
 from instruments.graded import Floats
 from instruments.instrument import Parameters
+from instruments.scoring import score_range
 from instruments.study import Study
 
 _HEADERS = {
@@ -78,9 +79,16 @@ def read_panel(
 
 
 def read_raters(
-    source: Source, options: ReadOptions = NO_OPTIONS, *, notify: Callable[[str], object] = _quiet
+    source: Source,
+    options: ReadOptions = NO_OPTIONS,
+    *,
+    study: Study | None = None,
+    notify: Callable[[str], object] = _quiet,
 ) -> pd.DataFrame:
-    """A row for each participant, rater and occasion. With no occasion column, there was one."""
+    """A row for each participant, rater and occasion. With no occasion column, there was one.
+
+    With a `study`, scores are checked against the range of its target.
+    """
     table, columns = _open(
         source, RATER_COLUMNS, ("participant", "rater", "score"), options, notify
     )
@@ -90,14 +98,35 @@ def read_raters(
     if column := columns.get("occasion"):
         frame["occasion"] = _numbers(table, column, _occasion, options, findings)
         findings.refuse_rows(table, column, column.cells.where(is_missing), "is blank. Fill it in.")
-    frame["score"] = _numbers(table, columns["score"], _number, options, findings)
-    # Without the scale's range, nothing says whether 9 is a score or the code for none.
-    coded = columns["score"].cells.where(missing.__contains__) & frame["score"].notna().to_numpy()
-    others = frame["score"][~coded]
-    frame.loc[coded & ~frame["score"].between(others.min(), others.max() + 1), "score"] = np.nan
+    column = columns["score"]
+    scores = _numbers(table, column, _number, options, findings)
+    coded = column.cells.where(missing.__contains__)
+    others = scores[~coded & ~np.isnan(scores)]
+    if possible := _target_range(study, others, notify):
+        low, high = possible
+        cause = f"is not a score from {low:g} to {high:g}. Correct it, or list it in --missing."
+        findings.refuse_rows(table, column, ~coded & ((scores < low) | (scores > high)), cause)
+    else:
+        # Only the other scores can say whether 9 is a score or the code for none.
+        low, high = others.min(initial=np.inf), others.max(initial=-np.inf) + 1
+    frame["score"] = np.where(coded & ((scores < low) | (scores > high)), np.nan, scores)
     _refuse_repeats(table, frame[list(RATER_COLUMNS[:3])].dropna(), columns["rater"], findings)
     findings.raise_any()
     return frame
+
+
+def _target_range(
+    study: Study | None, scores: Floats, notify: Callable[[str], object]
+) -> tuple[float, float] | None:
+    """None where most scores lie outside it: the pilot then used another scale."""
+    if study is None or study.analysis is None:
+        return None
+    instrument, scale = study.scales[study.analysis.target]
+    low, high = score_range(instrument, scale)
+    if 2 * ((scores < low) | (scores > high)).sum() <= len(scores):
+        return low, high
+    notify(f"Most of the raters' scores are outside {scale.label}'s range of {low:g} to {high:g}.")
+    return None
 
 
 def read_parameters(source: Source, options: ReadOptions = NO_OPTIONS) -> dict[str, Parameters]:
@@ -188,6 +217,8 @@ def _names(table: Table, column: Column, findings: Findings) -> "pd.Series[str]"
     cells = column.shown()
     findings.refuse_rows(table, column, ~cells.where(bool), "is blank. Fill it in.")
     texts = [cells[row] for row in range(len(table.rows))]
+    faults = cells.where(spreadsheet_fault)
+    findings.refuse_rows(table, column, faults, lambda row: spreadsheet_fault(texts[row]))
     usual: dict[str, str] = {}
     spelt = {t: usual.setdefault(plain(t).rstrip("."), t) for t, _ in Counter(texts).most_common()}
     return pd.Series([spelt[text] for text in texts], dtype="str")

@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 
 import numpy as np
 
 from analysis.dataset import Dataset
 from analysis.files import rows
 from analysis.files.assembly import Assembly, Origin, Target, place_in
-from analysis.files.findings import Findings
+from analysis.files.findings import MOST_OF_A_KIND, Findings
 from analysis.files.headers import Headers
 from analysis.files.mapping import ColumnMap
 from analysis.files.options import NO_OPTIONS, ReadOptions
@@ -17,7 +18,7 @@ from analysis.files.sheets import ColumnUse, check_sheets, column_uses, find_lay
 from analysis.files.slots import BY_MAPPING, Layout
 from analysis.files.sources import Source
 from analysis.files.table import Column
-from analysis.files.text import listed
+from analysis.files.text import fold, listed, quoted
 from analysis.files.values import Values, check_shift
 from instruments.errors import InputError, Problem
 from instruments.study import Study
@@ -105,6 +106,7 @@ def _read(source: Source, study: Study, options: ReadOptions, findings: Findings
     assembly.check_dates()
     _note_absent(study, assembly.origins, findings)
     dataset = assembly.dataset()
+    _check_pairing(dataset, assembly.origins, findings)
     numbered = not layouts[0].column("participant")
     return Reading(
         dataset,
@@ -135,6 +137,7 @@ def _records(
             f"{layout.table.place()}: left out {dropped.sum():,} row(s), as the mapping says."
         )
         layout = rows.only(layout, ~dropped)
+    layout = rows.without_previews(layout, findings)
     layout = rows.without_notes(layout, study, headers.visits, findings)
     table = layout.table
     if (askew := np.isin(table.rows, list(table.misaligned))).any():
@@ -155,7 +158,10 @@ def _gather(
     date_columns = [slot.column for slot in layout.slots if slot.field == "date"]
     items: dict[str, list[tuple[str, Column]]] = defaultdict(list)
     order = {visit.key: position for position, visit in enumerate(study.visits)}
+    only, *others = {slot.visit for slot in layout.slots if slot.field in study.items} or [None]
     for slot in sorted(layout.slots, key=lambda slot: order.get(slot.visit or "", -1)):
+        # On a sheet of one visit, an age is the age at that visit.
+        slot = slot if others else replace(slot, visit=slot.visit or only)
         if slot.field == "participant":
             for block in blocks:
                 for visit in {block.visit, None}:
@@ -185,3 +191,30 @@ def _note_absent(
                     absent.append(f"all of {instrument.name}")
             if absent:
                 findings.notice(f"No column at {visit.key} for {listed(absent)}.")
+
+
+def _check_pairing(
+    dataset: Dataset, origins: Mapping[Target, Sequence[Origin]], findings: Findings
+) -> None:
+    """A code that is written another way at a later visit would split one person into two."""
+    (first, start), *later = dataset.visits.items()
+    for visit, table in later if len(start) else ():
+        if not len(alone := table.index.difference(start.index, sort=False)):
+            continue
+        findings.notice(
+            f"{len(alone):,} participant(s) have {visit} but no {first}: {listed(alone, 5)}. "
+            "Check that each person has the same code at every visit."
+        )
+        lost = {_loosely(code): code for code in start.index.difference(table.index, sort=False)}
+        twins = ((code, twin) for code in alone if (twin := lost.get(_loosely(code))))
+        for code, twin in islice(twins, MOST_OF_A_KIND):
+            person = dataset.participants.index.get_indexer([code])[0]
+            findings.refuse(
+                place_in(origins["participant", None], person) or "",
+                f"{quoted(code)} has no {first}, and {quoted(twin)} has no {visit}. If they are "
+                "one person, write the code one way; if not, make the codes differ more.",
+            )
+
+
+def _loosely(code: str) -> str:
+    return fold(code.removesuffix(".0"))

@@ -13,7 +13,7 @@ from analysis.files.grid import Cells, Mask, Positions
 from analysis.files.headers import REPEAT_INSTANCE, REPEAT_INSTRUMENT
 from analysis.files.slots import BY_MAPPING, Layout
 from analysis.files.table import Column
-from analysis.files.text import is_missing, listed, number, plain, quoted
+from analysis.files.text import is_missing, listed, number, plain, quoted, spreadsheet_fault
 from analysis.files.visits import VisitNames
 from instruments.identifiers import identifier_in
 from instruments.study import Study
@@ -23,6 +23,8 @@ SUMMARY = re.compile(
     r"((grand |sub ?)?totals?|sum|mean|average|median|sd|count|min|max|n ?= ?\d+):?", re.IGNORECASE
 )
 _NAME = re.compile(r"[^\W\d_]{2,}(,? [^\W\d_]{2,})+")
+# Qualtrics' Status, in words and in numbers.
+_NOT_RESPONSES = ("survey preview", "survey test", "spam", "1", "2", "8")
 _NOT_A_CODE = re.compile(r"[#*`]|(notes?|source|key|end)\b:?$", re.IGNORECASE)
 
 
@@ -72,6 +74,20 @@ def without_notes(layout: Layout, study: Study, names: VisitNames, findings: Fin
         f"{table.place()}: skipped rows that hold totals or notes: {listed(table.rows[skip])}."
     )
     return only(layout, ~skip)
+
+
+def without_previews(layout: Layout, findings: Findings) -> Layout:
+    """Qualtrics exports the author's own trials, and what it took for spam, among the responses."""
+    table = layout.table
+    if not ((status := table.column("Status")) and table.column("ResponseId")):
+        return layout
+    if not (trials := status.cells.where(lambda text: plain(text) in _NOT_RESPONSES)).any():
+        return layout
+    findings.notice(
+        f"{table.place()}: skipped rows whose Status is a preview, a test or spam: "
+        f"{listed(table.rows[trials])}."
+    )
+    return only(layout, ~trials)
 
 
 def _is_wording(layout: Layout, study: Study, codes: Cells) -> bool:
@@ -143,7 +159,11 @@ def _code_refusals(column: Column) -> dict[str, str]:
     ]
     refusals = {}
     for text in odd:
-        if is_missing(text) and not (text.isalpha() and text.upper() not in ("NA", "NAN", "NULL")):
+        # "NK" can be someone's code, and a ditto mark is no one's.
+        lettered = text.isalpha() and text.upper() not in ("NA", "NAN", "NULL")
+        if fault := spreadsheet_fault(text):
+            refusals[text] = fault
+        elif (is_missing(text) and not lettered) or not any(map(str.isalnum, text)):
             refusals[text] = "has no participant code. Fill it in, or delete the row."
         elif len(text) > LONGEST_CODE or not plain(text).isprintable():
             refusals[text] = f"is not a code: one line of at most {LONGEST_CODE} characters."

@@ -42,7 +42,7 @@ def _grids(name: str, content: bytes, encoding: str | None, *, packed: bool) -> 
         return [read_delimited(content, name, encoding)]
     # These libraries take a while to load, and most files are plain text.
     from analysis.files.spss import read_spss
-    from analysis.files.workbooks import check_extent, read_workbook
+    from analysis.files.workbooks import read_xls, read_xlsx
 
     try:
         if content.startswith(_SPSS):
@@ -53,8 +53,8 @@ def _grids(name: str, content: bytes, encoding: str | None, *, packed: bool) -> 
                 limits.check_unpacked(len(content), size, name)
                 if "xl/workbook.xml" not in archive.namelist():
                     return [] if packed else _members(archive, name, encoding)
-                check_extent(archive, name)
-        return read_workbook(content, name)
+                return read_xlsx(archive, name)
+        return read_xls(content, name)
     except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
         raise
     # A damaged file can raise anything inside a parser, a Rust panic (no Exception) included.
@@ -87,6 +87,5 @@ def _members(archive: ZipFile, name: str, encoding: str | None) -> list[Grid]:
         path = PurePosixPath(member.filename)
         inside = _grids(f"{name}/{path}", archive.read(member), encoding, packed=True)
         grids += [replace(grid, file=name, sheet=grid.sheet or path.stem) for grid in inside]
-        if sum(grid.height * len(grid.columns) for grid in grids) > limits.MOST_CELLS:
-            raise InputError(f"has more than {limits.MOST_CELLS:,} cells.", place=name)
+        limits.check_cells(sum(grid.height * len(grid.columns) for grid in grids), name)
     return grids

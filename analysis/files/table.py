@@ -7,7 +7,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from analysis.files.grid import Cells, Grid, Mask, Positions
+from analysis.files.grid import Cells, Grid, Mask, Positions, column_letter
 from analysis.files.sources import Source, read_grids
 from analysis.files.text import fold, listed, quoted
 from instruments.errors import InputError, Problem
@@ -31,11 +31,7 @@ class Column:
 
     @property
     def letter(self) -> str:
-        letters, rest = "", self.number
-        while rest:
-            rest, last = divmod(rest - 1, 26)
-            letters = chr(65 + last) + letters
-        return letters
+        return column_letter(self.number)
 
     @property
     def title(self) -> str:

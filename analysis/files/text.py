@@ -17,6 +17,9 @@ _MISSING = {
     *("not answered", "unanswered", "no answer", "no response", "not asked", "not done"),
     *("not recorded", "not available", "skipped", "refused", "declined", "prefer not to say"),
 }
+# What stands in a workbook's cell for a formula that no spreadsheet has worked out.
+UNCALCULATED = "#FORMULA!"
+_ERRORS = {"#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#SPILL!", "#CALC!", "#ERROR!"}
 
 
 def plain(text: str) -> str:
@@ -45,6 +48,18 @@ def fold(text: str) -> str:
 
 def is_missing(text: str) -> bool:
     return len(text) < 20 and plain(text) in _MISSING
+
+
+def spreadsheet_fault(text: str) -> str:
+    """Why a cell is no value at all, or ""."""
+    if text == UNCALCULATED:
+        return "is a formula with no result. Open the file in a spreadsheet, and save it."
+    if text in _ERRORS:
+        return (
+            f"holds the spreadsheet error {text}. Repair the formula or, if there is no value, "
+            "clear the cell or list the error as a missing code (--missing)."
+        )
+    return ""
 
 
 def number(text: str) -> float | None:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from datetime import date
+from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from analysis.files.answers import (
 from analysis.files.findings import Findings
 from analysis.files.options import ReadOptions
 from analysis.files.table import Column, Table
-from analysis.files.text import is_missing, listed, number, plain, quoted
+from analysis.files.text import is_missing, listed, number, plain, quoted, spreadsheet_fault
 from instruments import identifiers
 from instruments.graded import Floats
 from instruments.instrument import Instrument
@@ -50,7 +50,7 @@ class Values:
         self, table: Table, column: Column, key: str, date_columns: Sequence[Column]
     ) -> Floats:
         meaning = self._reader(table, column, key, date_columns)
-        meanings = [meaning(text) if text else BLANK for text in column.cells.texts]
+        meanings = [self._mean(text, meaning) if text else BLANK for text in column.cells.texts]
         codes = column.cells.codes
         if any(refused := [bool(one.refusal) for one in meanings]):
             rows = np.array(refused)[codes]
@@ -63,6 +63,11 @@ class Values:
                 text = quoted(column.cells.texts[code])
                 self._remarks[one.remark].append(f"{text} in {column.title} ({where})")
         return column.cells.spread(np.array([one.value for one in meanings], dtype=np.float64))
+
+    def _mean(self, text: str, meaning: Callable[[str], Meaning]) -> Meaning:
+        if (fault := spreadsheet_fault(text)) and text not in self._missing:
+            return Meaning(refusal=fault)
+        return meaning(text)
 
     def report(self) -> None:
         for remark, places in self._remarks.items():
@@ -134,13 +139,15 @@ class Values:
             else max(dates.ORDERS, key=lambda o: sum(o in r for r in readings.values()))
         )
 
+        tomorrow = datetime.now(UTC).date() + timedelta(days=1)
+
         def meaning(text: str) -> Meaning:
             if (found := readings.get(text)) is None:
                 return BLANK
             if day := found.get(order) or (
                 found.get("dmy") if found.get("dmy") == found.get("mdy") else None
             ):
-                return Meaning((day - _EPOCH).days)
+                return Meaning((day - _EPOCH).days, remark="Dated in the future" * (day > tomorrow))
             how = f" with the {_ORDER_NAMES[order]}, as this column is read" if found else ""
             return Meaning(refusal=f"{shown(text)} is not a date{how}. Write it as year-month-day.")
 
@@ -159,6 +166,7 @@ def check_shift(
         for one, (_, column) in zip(options, columns, strict=True)
         for label in column.labels.values()
     )
+    _check_labels(table, instrument, columns, findings)
     if len(ranges) != 1 or labelled or (len(columns) < 4 and not options[0].labels):
         return
     ((low, high),) = ranges
@@ -172,7 +180,7 @@ def check_shift(
                 table.place(),
                 f"{instrument.name} looks coded {low + step} to {high + step}, but it runs from "
                 f"{low} to {high}: the file has {beyond} and never {unused}. {cure} every answer, "
-                "or recode it in a mapping (--map).",
+                "or recode it in a mapping (--map). Check too that it runs in the same direction.",
             )
             return
     if low == 0 and high < _MOST_BOXES and 0 not in seen and len(columns) >= 4:
@@ -182,3 +190,27 @@ def check_shift(
                 f"None of the {answers:,} answers to {instrument.name} is 0. Check that it is "
                 f"coded 0 to {high}, not 1 to {high + 1}."
             )
+
+
+def _check_labels(
+    table: Table, instrument: Instrument, columns: Sequence[tuple[str, Column]], findings: Findings
+) -> None:
+    """Where labels show other numbering than the study's, an unlabelled item may share it."""
+    renumbered = [
+        column.title
+        for key, column in columns
+        if column.labels and ItemReader(instrument, key, MissingCodes(()), column.labels).renumbered
+    ]
+    bare = [
+        column.title
+        for key, column in columns
+        if instrument.options_of(key).labels
+        and not column.labels
+        and any(number(text) is not None for text in column.cells.texts)
+    ]
+    if renumbered and bare:
+        findings.refuse(
+            table.place(),
+            f"the value labels of {renumbered[0]} number {instrument.name}'s options differently "
+            f"from the study, and there are none for {listed(bare, 5)}. Label those too.",
+        )

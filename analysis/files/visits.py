@@ -49,7 +49,16 @@ class VisitNames:
         # In "Visit 2 (follow-up)" the name says more than the number.
         parts = [text, *re.split(r"[():]| - ", text)]
         found = [marker for part in parts if (marker := self.marker_in(words(part)))]
-        return next((m for m in found if m in self._named), found[0] if found else None)
+        return next((m for m in found if m in self._named), found[0] if found else self._both(text))
+
+    def _both(self, text: str) -> str | None:
+        """A number or time with a name that agrees: "visit_1_baseline", "6 months post-op"."""
+        parts = words(text)[:10]
+        for cut in range(2, len(parts)):
+            when, name = self.marker_in(parts[:cut]), joined(parts[cut:])
+            if when and name in self._named and self.only(when) == self._named[name]:
+                return when
+        return None
 
     def marker_in(self, parts: list[str]) -> str | None:
         if len(parts) > 2 and parts[-2] == "arm":
@@ -64,6 +73,9 @@ class VisitNames:
         """Each marker's visit, where it has one. T1 is the first visit unless there is a T0."""
         markers = set(markers)
         found = {marker: self._named[marker] for marker in markers & self._named.keys()}
+        if len(set(found.values())) < 2 and not self.is_own_name("b", self._named["b"]):
+            # B is the baseline beside F, but the second visit after A or after a bare name.
+            found.pop("b", None)
         rest = markers - found.keys()
         numbers = {m: int(match[1]) for m in rest if (match := _NUMBERED.fullmatch(m))}
         start = 0 if 0 in numbers.values() or (from_zero and 1 in numbers.values()) else 1

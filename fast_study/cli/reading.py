@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from instruments.errors import InputError
 
 if TYPE_CHECKING:
+    from analysis.dataset import Dataset
     from analysis.files import Reading, ReadOptions
     from instruments.study import Study
 
@@ -57,3 +58,17 @@ def read(path: Path, study: "Study", args: argparse.Namespace) -> "Reading":
     if reading.problems:
         raise InputError(reading.problems)
     return reading
+
+
+def read_for(scale_id: str, path: Path, study: "Study", args: argparse.Namespace) -> "Dataset":
+    """The records for a report on one scale, which would be empty without that scale's items."""
+    reading = read(path, study, args)
+    instrument, scale = study.scales[scale_id]
+    items = instrument.items_of(scale)
+    if not any(use.field in items for use in reading.columns):
+        raise InputError(
+            f"has no column for any item of {scale.label}, such as {items[0]}. Rename the columns, "
+            "or say what they hold in a mapping (--map).",
+            place=path.name,
+        )
+    return reading.dataset

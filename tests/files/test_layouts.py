@@ -215,7 +215,7 @@ def test_data_that_reads_like_a_header_is_not_taken_for_one():
 def test_a_birthday_between_visits_keeps_the_first_age():
     reading = read("id,visit,age,fast_1\nA,follow_up,61,3\nA,baseline,60,3\n")
     assert column(reading, "age", None) == [60]
-    assert "differs by 1 or less" in reading.notices[0]
+    assert "rises by up to 1" in reading.notices[0]
 
 
 def test_codes_keep_their_zeros():

@@ -56,7 +56,8 @@ def test_awkward_records_survive_in_a_zip(tmp_path, format):
     path = export(dataset, tmp_path, format, "out.zip")
     reading = read_dataset(path, STUDY)
     assert_same(reading.dataset, dataset)
-    assert reading.notices == ()
+    (notice,) = reading.notices
+    assert "follow_up but no baseline: S0002" in notice
     assert list(tmp_path.iterdir()) == [path]
     with zipfile.ZipFile(path) as archive:
         assert len(archive.namelist()) == 1 + len(FORMATS[format][1])

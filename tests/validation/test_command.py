@@ -48,3 +48,18 @@ def test_the_data_file_is_never_overwritten(tmp_path):
     copy.write_bytes(DATA.read_bytes())
     assert analyse(copy, "--json", copy) == 1
     assert copy.read_bytes() == DATA.read_bytes()
+
+
+def test_a_file_without_the_target_is_refused(tmp_path, capsys):
+    (tmp_path / "data.csv").write_text("participant,faces,psfs_1\nA,4,4\n")
+    assert analyse(tmp_path / "data.csv") == 1
+    assert "no column for any item of FAST" in capsys.readouterr().err
+
+
+def test_panel_elements_are_known_by_label_and_skipped_columns_are_named(tmp_path, capsys):
+    (tmp_path / "data.csv").write_text("participant,fast_1\nA,4\n")
+    (tmp_path / "panel.csv").write_text("expert,element,relevance,Remarks\nA,Rising steps,4,Fine\n")
+    written = tmp_path / "results.json"
+    assert analyse(tmp_path / "data.csv", "--panel", tmp_path / "panel.csv", "--json", written) == 0
+    assert json.loads(written.read_bytes())["estimates"]["icvi/steps/relevance"]["value"] == 1
+    assert "skipped unknown columns: Remarks" in capsys.readouterr().err

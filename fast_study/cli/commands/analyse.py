@@ -58,9 +58,11 @@ def _read(args: argparse.Namespace) -> "Dataset":
     from instruments.loading import load_study
 
     # A study with nothing to analyse is refused before a large file is read.
-    study = Design(load_study(args.study)).study
-    options = ReadOptions(missing=reading.options(args).missing)
-    panel = read_panel(args.panel, options) if args.panel else None
-    raters = read_raters(args.raters, options) if args.raters else None
-    dataset = reading.read(args.data, study, args).dataset
+    design = Design(load_study(args.study))
+    study, options = design.study, ReadOptions(missing=reading.options(args).missing)
+    panel, raters = (
+        read(path, options, study=study, notify=reading.notify) if path else None
+        for read, path in ((read_panel, args.panel), (read_raters, args.raters))
+    )
+    dataset = reading.read_for(design.target, args.data, study, args)
     return replace(dataset, panel=panel, raters=raters, synthetic=args.synthetic)

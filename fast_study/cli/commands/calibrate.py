@@ -28,10 +28,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from analysis.bank_report import build, summary, with_scores
     from analysis.banks.calibration import calibrate
+    from analysis.banks.sample import plan_of
 
     paths = reporting.wanted(args, reporting.OUTPUTS, args.data, args.map, Path(args.study))
     study = _study(args.study, args.short_form)
-    dataset = replace(reading.read(args.data, study, args).dataset, synthetic=args.synthetic)
+    dataset = reading.read_for(plan_of(study).scale, args.data, study, args)
+    dataset = replace(dataset, synthetic=args.synthetic)
     results = calibrate(dataset)
     contents: dict[str, bytes | str] = {"json": results.dumps()}
     if formats := paths.keys() & reporting.DOCUMENTS:
