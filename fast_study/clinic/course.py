@@ -9,7 +9,7 @@ from analysis.document.charts import Axis, Band, Line, Mark, Plot, chart
 from analysis.document.svg import inline_svg
 from fast_study.participants.models import Participant, Visit
 from fast_study.responses.sheets import Sheet
-from fast_study.web.templatetags.web import figure
+from fast_study.web.templatetags.web import figure, rounded
 from instruments.instrument import Instrument, Scale
 from instruments.scoring import score_range
 
@@ -42,7 +42,9 @@ class Course:
     def summary(self) -> str:
         text = " to ".join(map(figure, self.scores.values()))
         if self.change is not None:
-            signed = ("+" if round(self.change, 1) > 0 else "") + figure(self.change)
+            # The difference of the figures as printed, so that the line adds up.
+            first, *_, last = (rounded(value, 1) for value in self.scores.values())
+            signed = ("+" if last > first else "") + figure(float(last - first))
             text += f" ({', '.join(filter(None, [signed, self.verdict]))})"
         return text
 

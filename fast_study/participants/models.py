@@ -114,6 +114,12 @@ class Participant(AtSite):
     def get_absolute_url(self) -> str:
         return reverse("clinic:participant", args=[self.pk])
 
+    @property
+    def lacks_characteristics(self) -> bool:
+        """Never true of an imported record, which may lack what cannot be asked any more."""
+        required = {one.key for one in self.site.study.definition.characteristics if one.required}
+        return not self.consent_outside and not required <= self.characteristics.keys()
+
 
 class MissedReason(models.TextChoices):
     """A fixed list, so that a report can count them."""

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 
@@ -23,6 +23,13 @@ def fetch_visit(request: SignedIn, pk: int, right: Right) -> Visit:
     visit = fetch(request, _VISITS, right, pk=pk)
     visit.participant.site = visit.site
     return visit
+
+
+def turned_back(request: SignedIn, visit: Visit) -> HttpResponse:
+    """Say so before a form is filled in that could not be saved."""
+    why = "the participant has withdrawn" if visit.participant.withdrawn_on else "it is locked"
+    messages.warning(request, f"{visit.definition.label} cannot be changed: {why}.")
+    return redirect(visit)
 
 
 def screen(request: SignedIn, key: str) -> HttpResponse:
@@ -116,6 +123,8 @@ def _page(
     request: SignedIn, about: Participant | Visit, form: Any, act: Any, **page: Any
 ) -> HttpResponse:
     """A form about one record, which by default leads back to that record's page."""
+    if isinstance(about, Visit) and not about.writable and not form.is_bound:
+        return turned_back(request, about)
     back = about.get_absolute_url()
     return form_page(
         request, form, lambda **f: act(**f) or back, subject=about, back=back, draft=True, **page
@@ -238,4 +247,17 @@ def miss_visit(request: SignedIn, pk: int) -> HttpResponse:
         title="Missed visit",
         intro="It leaves the worklist. If they come after all, it can still be entered.",
         button="Record as missed",
+    )
+
+
+def unbegin_visit(request: SignedIn, pk: int) -> HttpResponse:
+    visit = fetch_visit(request, pk, Right.RECORD)
+    return _page(
+        request,
+        visit,
+        ReasonForm(posted(request)),
+        partial(visits.unbegin_visit, visit=visit, by=request.user),
+        title="Begun by mistake",
+        intro="The visit loses its date and goes back on the worklist.",
+        button="It did not take place",
     )

@@ -103,7 +103,7 @@ def date_fault(
     return None
 
 
-def _move_window(visit: Visit, first: Date, by: Actor, reason: str) -> None:
+def _move_window(visit: Visit, first: Date | None, by: Actor, reason: str) -> None:
     moved = window(visit.definition, first)
     if moved != (visit.opens_on, visit.closes_on):
         require_visit_unlocked(visit)
@@ -113,6 +113,24 @@ def _move_window(visit: Visit, first: Date, by: Actor, reason: str) -> None:
         elif not visit.window_reason:
             visit.window_reason = "The first visit's date was set or corrected afterwards."
         save_revised(visit, by=by, reason=reason)
+
+
+@transaction.atomic
+def unbegin_visit(*, visit: Visit, reason: str, by: User) -> None:
+    """Put back a visit that was begun by mistake, while nothing is recorded at it."""
+    hold_visit(visit, by)
+    reason = checked_text(reason, "reason", needed="A correction needs a reason.")
+    if not visit.attended:
+        return
+    if visit.responses.exists():
+        raise InputError("Questionnaires are recorded at this visit. Correct those, or its date.")
+    others = list(visit.participant.visits.exclude(pk=visit.pk)) if visit.is_first else []
+    if any(other.attended for other in others):
+        raise InputError("A later visit has taken place. Correct the date instead.")
+    visit.status, visit.date, visit.window_reason = Visit.Status.PLANNED, None, ""
+    save_revised(visit, by=by, reason=reason)
+    for later in in_order(others, visit.study.definition):
+        _move_window(later, None, by, reason)
 
 
 @transaction.atomic

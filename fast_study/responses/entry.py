@@ -12,11 +12,11 @@ from django.views.decorators.http import require_POST
 from fast_study.accounts.models import SignedIn, User
 from fast_study.audit.history import Conflict
 from fast_study.participants.models import Visit
-from fast_study.participants.views import fetch_visit
+from fast_study.participants.views import fetch_visit, turned_back
 from fast_study.responses.actions import alerts_due, mark_not_done, record_response
 from fast_study.responses.asking import prompts_to_name
 from fast_study.responses.forms import NotDoneForm, ResponseForm
-from fast_study.responses.models import Response
+from fast_study.responses.models import Mode, Response
 from fast_study.responses.sheets import main_scores, sheets
 from fast_study.studies.access import Right
 from fast_study.web.forms import posted
@@ -83,6 +83,8 @@ def enter(request: SignedIn, pk: int, instrument: str) -> HttpResponse:
     visit = _visit(request, pk, instrument)
     form = ResponseForm(posted(request), visit, instrument)
     if not form.is_bound:
+        if not visit.writable:
+            return turned_back(request, visit)
         if not visit.attended:
             return redirect("participants:visit_date", pk)
         if prompts_to_name(visit.participant, form.instrument):
@@ -94,8 +96,12 @@ def enter(request: SignedIn, pk: int, instrument: str) -> HttpResponse:
             _announce(request, form, response)
             if form.cleaned_data["reason"]:
                 return redirect(response)
+            if response.mode in (Mode.INTERVIEW, Mode.PAPER) and response.mode != _usual_mode(
+                request
+            ):
+                request.session["mode"] = response.mode
             return HttpResponseRedirect(_onward(visit, form.responses.values(), instrument))
-    wording = form.prepare_to_show(request.GET.get("language", ""))
+    wording = form.prepare_to_show(request.GET.get("language", ""), _usual_mode(request))
     answers = form.record.answers if form.record else {}
     if form.is_bound:
         answers = form.answers(complete=False)
@@ -109,6 +115,10 @@ def enter(request: SignedIn, pk: int, instrument: str) -> HttpResponse:
         "scores": _scores(form, answers),
     }
     return render(request, "responses/enter.html", context)
+
+
+def _usual_mode(request: SignedIn) -> str:
+    return str(request.session.get("mode", Mode.INTERVIEW))
 
 
 def _announce(request: SignedIn, form: ResponseForm, response: Response) -> None:

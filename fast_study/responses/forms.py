@@ -83,12 +83,14 @@ class ResponseForm(RevisedForm):
             label = item_label(item, self.visit.participant.own_words)
             self.fields[OWN + item.key] = AnswerField(label, self.instrument.options[item.options])
 
-    def prepare_to_show(self, language: str) -> Wording:
+    def prepare_to_show(self, language: str = "", usual_mode: str = Mode.INTERVIEW) -> Wording:
         """Fill in the defaults. `language` asks for the wording in another than the usual one."""
         if not (self.record and self.record.mode):
             # The rest of a visit is usually given the way its last questionnaire was.
             given = [r for r in self.responses.values() if r.mode not in ("", Mode.IMPORT)]
-            last = max(given, key=lambda r: r.pk, default=Response(mode=Mode.INTERVIEW))
+            if self.visit.date and self.visit.date < self.visit.site.today():
+                usual_mode = Mode.PAPER
+            last = max(given, key=lambda r: r.pk, default=Response(mode=usual_mode))
             self.initial.update(mode=last.mode, proxy=last.proxy, language=last.language)
         self.translations = languages_of(self.visit.study).get(self.instrument.key, [])
         usual = self.initial["language"] or self.instrument.language

@@ -43,7 +43,7 @@
   const where = () => (onDevice ? "What you typed is kept on this device." : "Keep this page open.");
   function keep() {
     id.value ||= Date.now().toString(36) + Math.random().toString(36).slice(2, 10);
-    onDevice = store.set(key, { id: id.value, at: Date.now(), pairs: read() });
+    onDevice = store.set(key, { id: id.value, at: Date.now(), title: document.title, pairs: read() });
   }
 
   async function autosave() {
@@ -89,7 +89,7 @@
     const discard = Object.assign(document.createElement("a"), { href: location.href, textContent: "Discard it" });
     discard.dataset.discard = "";
     notice.append("What you had typed here, and not saved, has been put back. ", discard);
-    form.prepend(notice);
+    form.before(notice);
     form.dispatchEvent(new Event("change"));
   }
 

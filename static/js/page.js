@@ -23,6 +23,12 @@ document.addEventListener("submit", (event) => {
   else form.dataset.sentAt = Date.now();
 });
 
+// The QR code on an appointment card is the patient's secret, and must not go into an address.
+for (const box of document.querySelectorAll("[role=search] [name=code]")) {
+  box.addEventListener("input", () => box.setCustomValidity(
+    box.value.includes("://") ? "That is the patient’s own link. Type the code at the foot of the card." : ""));
+}
+
 document.querySelector(".is-invalid")?.focus();
 
 // A table that scrolls sideways must be reachable by keyboard.

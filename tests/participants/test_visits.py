@@ -5,7 +5,7 @@ import pytest
 import time_machine
 
 from fast_study.clinic.worklist import worklist
-from fast_study.participants.visits import date_visit, miss_visit
+from fast_study.participants.visits import date_visit, miss_visit, unbegin_visit
 from instruments.errors import InputError
 
 
@@ -76,3 +76,15 @@ def test_a_missed_visit_has_a_reason_and_can_still_take_place(world):
     assert (world.follow_up.status, world.follow_up.missed_reason) == ("begun", "")
     with pytest.raises(InputError, match="has begun"):
         miss_visit(visit=world.follow_up, missed_reason="unwell", by=world.physio)
+
+
+def test_a_visit_begun_by_mistake_goes_back_while_it_is_empty(world):
+    participant = world.enrol()
+    undo = {"visit": world.begin(participant), "reason": "Wrong participant", "by": world.physio}
+    unbegin_visit(**undo)
+    assert set(participant.visits.values_list("status", "date", "opens_on")) == {
+        ("planned", None, None)
+    }
+    world.answer(world.begin(participant), "fast")
+    with pytest.raises(InputError, match="Questionnaires are recorded"):
+        unbegin_visit(**undo)

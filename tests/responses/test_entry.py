@@ -24,6 +24,7 @@ def test_a_conflict_shows_both_versions_and_the_second_save_needs_a_reason(world
     assert "investigator saved a newer version" in text(refused)
     assert "Yours, not saved Activity 1: Climbing stairs 3 8 Keep the saved" in text(refused)
     assert Response.objects.get().answers["fast_1"] == 3
+    assert "data-autosave" not in refused.text
     mine["revision"] = refused.context["form"]["revision"].value()
     assert "needs a reason" in client.post(url, mine).text
     page = text(client.post(url, mine | {"reason": "Checked the paper"}, follow=True))
@@ -61,3 +62,10 @@ def test_activities_are_named_first_and_carried_over_without_their_ratings(world
     page = client.get(reverse("responses:enter", args=[later.pk, "psfs"])).text
     assert ("Climbing stairs" in page, "Squatting" in page, "psfs_3" in page) == (True, True, False)
     assert " checked" not in page
+
+
+def test_an_earlier_visit_is_taken_to_be_copied_from_paper(world, client_for, url):
+    earlier = world.begin(world.enrol(days_ago=2), days_ago=2)
+    urls = [url, reverse("responses:enter", args=[earlier.pk, "fast"])]
+    forms = [client_for(world.physio).get(one).context["form"] for one in urls]
+    assert [form["mode"].value() for form in forms] == ["interview", "paper"]

@@ -1,5 +1,6 @@
 """Tags and filters that every template has."""
 
+import decimal
 from collections.abc import Mapping
 from decimal import ROUND_HALF_UP, Decimal
 from functools import cache
@@ -11,6 +12,8 @@ from django.template import Context, Engine, Template, TemplateDoesNotExist
 from django.utils.safestring import SafeString
 
 register = template.Library()
+# Enough digits for the largest float.
+_ANY_SIZE = decimal.Context(prec=330)
 
 
 @cache
@@ -30,13 +33,16 @@ def slot(context: Context, name: str) -> SafeString:
     return SafeString("".join(filler.render(context) for filler in _fillers(name)))
 
 
+def rounded(value: float, places: int) -> Decimal:
+    return Decimal(str(value)).quantize(Decimal(10) ** -places, ROUND_HALF_UP, _ANY_SIZE)
+
+
 @register.filter
 def figure(value: float | None, places: int = 1) -> str:
     """A number as it would be rounded by hand, with a true minus sign and no trailing zeros."""
     if value is None:
         return "–"
-    rounded = Decimal(str(value)).quantize(Decimal(10) ** -places, ROUND_HALF_UP)
-    return f"{rounded.normalize() + 0:f}".replace("-", "−")
+    return f"{rounded(value, places).normalize() + 0:f}".replace("-", "−")
 
 
 @register.filter

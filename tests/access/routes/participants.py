@@ -24,5 +24,6 @@ ROUTES = {
     "participants:withdraw": Route(RECORDERS, participant),
     "participants:reinstate": Route(RECORDERS, participant),
     "participants:visit_date": Route(RECORDERS, follow_up),
+    "participants:unbegin_visit": Route(RECORDERS, follow_up),
     "participants:miss_visit": Route(RECORDERS, follow_up),
 }
