@@ -18,7 +18,9 @@ class Service:
         self.client = Client(self.server.address).sign_in("investigator")
 
     def newest_job(self):
-        return self.installation.rows("SELECT state, attempt FROM jobs_job ORDER BY id")[-1]
+        return self.installation.rows(
+            "SELECT state, attempt FROM jobs_job WHERE kind = 'report' ORDER BY id"
+        )[-1]
 
     def wait_for(self, state, attempt):
         eventually(lambda: self.newest_job() == (state, attempt), f"{state} at attempt {attempt}")
@@ -28,8 +30,7 @@ class Service:
         """The worker is stopped only once it has the job, and is given no time to finish it."""
         asked = []
         asking = threading.Thread(target=lambda: asked.append(self.client.ask_for_report()))
-        jobs = self.installation.value("SELECT count(*) FROM jobs_job")
-        query = f"SELECT 1 FROM jobs_job WHERE state = 'running' AND id > {jobs}"
+        query = "SELECT 1 FROM jobs_job WHERE state = 'running' AND kind = 'report'"
         asking.start()
         with self.installation.connect() as database:
             eventually(lambda: database.execute(query).fetchall(), "the claim", every=0.002)
