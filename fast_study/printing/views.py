@@ -12,7 +12,7 @@ from fast_study.accounts.models import SignedIn
 from fast_study.audit.history import log
 from fast_study.participants.codes import mistake_in, tidy
 from fast_study.participants.models import Code
-from fast_study.participants.views import fetch_visit
+from fast_study.participants.views import fetch_visit, turned_back
 from fast_study.patients.interface import offered_languages
 from fast_study.patients.links import issue_link, live_link
 from fast_study.printing.blank_forms import blank_forms
@@ -103,26 +103,34 @@ class CardForm(forms.Form):
     link = forms.BooleanField(
         label="With a QR code, to answer on their own phone", initial=True, required=False
     )
+    # The link that the page knew of, so that a second click cannot cancel the first card unseen.
+    replaces = forms.IntegerField(widget=forms.HiddenInput, required=False)
 
 
 def appointment_card(request: SignedIn, pk: int) -> HttpResponse:
     visit = fetch_visit(request, pk, Right.RECORD)
+    if not visit.writable:
+        return turned_back(request, visit)
     form = CardForm(posted(request))
     if form.is_valid():
         language, link = form.cleaned_data["language"], None
         # A card that cannot be printed must not replace the link on the last one.
         with refusals_shown_on(form), transaction.atomic():
             if form.cleaned_data["link"]:
-                new = issue_link(visit=visit, by=request.user, language=language)
+                known = form.cleaned_data["replaces"]
+                new = issue_link(visit=visit, by=request.user, language=language, replaces=known)
                 link = PrintedLink(new.address(request), new.typed_address(request), new.code)
             content, name = card(visit, language, link), f"card-{visit.participant}.pdf"
             log("download", by=request.user, study_key=visit.study.key, detail=name)
             return download(content, name, PDF)
+    live = live_link(visit)
+    form.initial["replaces"] = live.pk if live else 0
+    form.data = {**request.POST.dict(), "replaces": form.initial["replaces"]}
     context = {
         "form": form,
         "title": "Appointment card",
         "subject": visit,
-        "intro": live_link(visit) and "A new QR code replaces the link that they already have.",
+        "intro": live and "A new QR code replaces the link that they already have.",
         "button": "Download the card",
         "back": visit.participant.get_absolute_url(),
     }

@@ -36,6 +36,9 @@ def test_the_card_gives_the_window_and_a_code_that_opens_the_visit(world, client
     for day in (visit.opens_on, visit.closes_on):
         assert f"{day.day} {day:%B %Y}" in text
     assert link_for(re.search(r"\w{4}-\w{4}-\w{4}", text)[0], "127.0.0.1").visit == visit
+    first = live_link(visit)
+    again = client_for(world.physio).post(f"/visits/{visit.pk}/card/", form | {"replaces": 0})
+    assert (again.context["form"]["replaces"].value(), live_link(visit)) == (first.pk, first)
 
 
 @pytest.mark.parametrize("language", INTERFACE_LANGUAGES)
