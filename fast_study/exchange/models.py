@@ -7,6 +7,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from fast_study.accounts.models import User
+from fast_study.exchange.exporting.choices import Choices
 from fast_study.exchange.importing.summary import Summary
 from fast_study.jobs.models import Job
 from fast_study.studies.models import Study
@@ -52,7 +53,7 @@ class Import(OfStudy):
 
     file_name = models.CharField(max_length=200)
     stage = models.CharField(max_length=10, choices=Stage, default=Stage.UPLOADED)
-    # How to read the file: mapping, missing, dates and add_sites.
+    # How to read the file: mapping and missing; once confirmed, columns, dates and add_sites too.
     options = models.JSONField(default=dict)
     outcome = models.JSONField(null=True)
 
@@ -84,19 +85,10 @@ class Staged(models.Model):
 
 
 class Export(OfStudy):
-    """Its file is a zip in `parts`, which go after a week, or after a withdrawal."""
+    """Its file is in `parts`, which go after a week, or after a withdrawal."""
 
-    class Format(models.TextChoices):
-        XLSX = "xlsx", "Excel workbook"
-        CSV = "csv", "CSV"
-        SAV = "sav", "SPSS"
-        REDCAP = "redcap", "REDCap"
-        ODM = "odm", "CDISC ODM"
-        FHIR = "fhir", "FHIR"
-
-    # The fields of `exporting.choices.Choices`.
+    # The fields of `Choices`.
     choices = models.JSONField()
-    description = models.TextField()
     size = models.PositiveBigIntegerField(default=0)
     participants = models.PositiveIntegerField(default=0)
     # Together these say who is in the file: every participant up to an id, but for some.
@@ -105,10 +97,19 @@ class Export(OfStudy):
     removed_because = models.TextField(blank=True)
 
     def __str__(self) -> str:
-        return self.description
+        return str(Choices(**self.choices))
 
     def get_absolute_url(self) -> str:
         return reverse("exchange:export", args=[self.pk])
+
+    @property
+    def file_name(self) -> str:
+        choices = Choices(**self.choices)
+        return f"{self.study.key}-{self.at:%Y-%m-%d}-{choices.format}{choices.suffix}"
+
+    @property
+    def ready(self) -> bool:
+        return bool(self.job and self.job.done and not self.removed_because)
 
 
 class ExportPart(models.Model):
@@ -126,7 +127,7 @@ def _new_secret() -> str:
 
 
 class DateSecret(models.Model):
-    """What a study's date shifts are drawn from. Kept here, it survives a move to another server."""
+    """What a study's date shifts are drawn from. Kept here, it is in every backup."""
 
     study = models.OneToOneField(Study, models.PROTECT, related_name="+")
     value = models.CharField(max_length=64, default=_new_secret)

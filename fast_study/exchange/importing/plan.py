@@ -13,6 +13,7 @@ from fast_study.exchange.importing.incoming import Given, Incoming
 from fast_study.exchange.importing.merging import PLANNED, Merger
 from fast_study.exchange.importing.roll import Roll
 from fast_study.exchange.importing.summary import Summary
+from fast_study.exchange.progress import unwatched
 from fast_study.exchange.rows import ParticipantRow, ResponseRow, Touch
 from fast_study.jobs.handlers import Progress
 from fast_study.participants.models import Code
@@ -41,10 +42,6 @@ class Plan:
     alerts: list[tuple[ParticipantRow, ResponseRow, definitions.Alert]] = field(
         default_factory=list
     )
-
-
-def unwatched(share: float, step: str) -> None:
-    """Progress that nobody is shown."""
 
 
 def make_plan(

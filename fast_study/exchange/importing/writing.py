@@ -11,10 +11,11 @@ from analysis.files import Reading
 from fast_study.accounts.models import User
 from fast_study.audit.history import checked_text, log, save_with_history
 from fast_study.exchange.importing.bulk import Table
-from fast_study.exchange.importing.plan import AT_ONCE, Plan, make_plan, unwatched
+from fast_study.exchange.importing.plan import AT_ONCE, Plan, make_plan
 from fast_study.exchange.importing.roll import Roll
 from fast_study.exchange.importing.summary import Summary
 from fast_study.exchange.models import Import, storable_name
+from fast_study.exchange.progress import unwatched
 from fast_study.exchange.rows import ParticipantRow, Touch, chunks
 from fast_study.jobs.handlers import Progress
 from fast_study.participants.models import Code, Participant, Visit

@@ -1,0 +1,173 @@
+"""Participants, responses and scores, within the sites that the token's owner can read."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from ninja import Query, Router, Status
+
+from fast_study.accounts.models import SignedIn
+from fast_study.exchange.api import schemas
+from fast_study.exchange.api.common import PARTICIPANTS, find_visit, log_read, page
+from fast_study.exchange.exporting.fhir import visit_document
+from fast_study.exchange.scores import Scorer
+from fast_study.participants.details import record_own_words
+from fast_study.participants.models import Participant, Visit
+from fast_study.participants.visits import date_visit, in_order
+from fast_study.participants.writing import hold_visit
+from fast_study.responses.actions import Administration, record_response
+from fast_study.responses.models import Mode, Response
+from fast_study.studies.access import Right, fetch, sites_for
+from fast_study.studies.models import Study
+from instruments.errors import InputError
+
+router = Router()
+RESPONSES = Response.objects.select_related("visit__participant", "visit__site")
+
+
+def _participant(person: Participant) -> dict[str, Any]:
+    visits = in_order(list(person.visits.all()), person.site.study.definition)
+    return {
+        **{name: getattr(person, name) for name in schemas.Participant.model_fields},
+        "site": person.site.name,
+        "visits": [{n: getattr(one, n) for n in schemas.Visit.model_fields} for one in visits],
+    }
+
+
+@router.get(
+    "/studies/{key}/participants", response=schemas.ParticipantPage, url_name="participants"
+)
+def list_participants(request: SignedIn, key: str, paging: Query[schemas.Paging]) -> dict[str, Any]:
+    """Participants with their characteristics and visits, in the order of enrolment."""
+    study = fetch(request, Study, Right.READ, key=key)
+    reached = PARTICIPANTS.filter(study=study, site__in=sites_for(request.user, Right.READ, study))
+    people, following = page(request, reached.prefetch_related("visits"), paging)
+    log_read(request, study, "participants", people)
+    return {"next": following, "results": list(map(_participant, people))}
+
+
+# A code may hold a slash, so the longer address comes first.
+@router.get("/studies/{key}/participants/{path:code}/visits/{visit}/fhir", url_name="visit_fhir")
+def get_visit_as_fhir(request: SignedIn, key: str, code: str, visit: str) -> HttpResponse:
+    """A FHIR R4 Bundle of the visit's finished responses, their Questionnaires and scores."""
+    found = find_visit(request, Right.READ, key, code, visit)
+    log_read(request, found.study, "visits as FHIR", [found])
+    return HttpResponse(visit_document(found), "application/fhir+json; charset=utf-8")
+
+
+@router.get(
+    "/studies/{key}/participants/{path:code}", response=schemas.Participant, url_name="participant"
+)
+def get_participant(request: SignedIn, key: str, code: str) -> dict[str, Any]:
+    """One participant. Someone at a site that you cannot read is not found."""
+    study = fetch(request, Study, Right.READ, key=key)
+    person = fetch(request, PARTICIPANTS, Right.READ, study=study, code=code)
+    log_read(request, study, "participants", [person])
+    return _participant(person)
+
+
+def _reached(request: SignedIn, study: Study, only: schemas.ResponseFilter) -> QuerySet[Response]:
+    wanted = {
+        "visit__participant__code": only.participant,
+        "visit__key": only.visit,
+        "instrument": only.instrument,
+    }
+    rows = RESPONSES.filter(**{name: value for name, value in wanted.items() if value})
+    if only.participant:
+        rows = rows.filter(visit__participant__study=study)
+    sites = sites_for(request.user, Right.READ, study)
+    return rows.filter(visit__participant__keep_data=True, visit__site__in=sites)
+
+
+def _responses(study: Study, rows: Sequence[Response]) -> list[dict[str, Any]]:
+    scorer = Scorer(study)
+    scores = scorer.scores([(row.version_id, row.answers) for row in rows])
+    own = ("instrument", "status", "answers", "mode", "language", "entered_at", "revision")
+    return [
+        {
+            **{name: getattr(row, name) for name in own},
+            "participant": row.visit.participant.code,
+            "site": row.visit.site.name,
+            "visit": row.visit.key,
+            "date": row.visit.date,
+            "version": scorer.versions[row.version_id].version,
+            "scores": [
+                {**vars(one), "scale": f"{row.instrument}.{one.scale.key}"}
+                for one in (scored if row.status == Response.Status.COMPLETE else ())
+            ],
+        }
+        for row, scored in zip(rows, scores, strict=True)
+    ]
+
+
+@router.get("/studies/{key}/responses", response=schemas.ResponsePage, url_name="responses")
+def list_responses(
+    request: SignedIn, key: str, only: Query[schemas.ResponseFilter]
+) -> dict[str, Any]:
+    """Answers and scores: a record for each participant, visit and instrument."""
+    study = fetch(request, Study, Right.READ, key=key)
+    rows, following = page(request, _reached(request, study, only), only)
+    log_read(request, study, "responses", rows)
+    return {"next": following, "results": _responses(study, rows)}
+
+
+@router.post(
+    "/studies/{key}/responses",
+    response={201: schemas.Response, 200: schemas.Response},
+    url_name="responses",
+)
+def post_response(request: SignedIn, key: str, body: schemas.NewResponse) -> Status[Any]:
+    """Record or correct a finished response. Sending the same again changes nothing.
+
+    201 is a new response, and 200 a repeat or a correction. Other answers than those stored
+    get 409, unless they come with the stored revision and a reason. For physiotherapists at
+    their own sites, and investigators.
+    """
+    visit, by = find_visit(request, Right.RECORD, key, body.participant, body.visit), request.user
+    with transaction.atomic():
+        hold_visit(visit, by)
+        is_new = not visit.responses.filter(instrument=body.instrument).exists()
+        _begin(visit, body, request)
+        if body.own_words:
+            person, words = visit.participant, body.own_words
+            record_own_words(participant=person, words=words, by=by, reason=body.reason)
+        response = record_response(
+            visit=visit,
+            instrument=body.instrument,
+            answers=body.answers,
+            how=Administration(Mode(body.mode), body.language, proxy=body.proxy),
+            by=by,
+            revision=body.revision,
+            reason=body.reason,
+        )
+    response.visit = visit
+    return Status(201 if is_new else 200, _responses(visit.study, [response])[0])
+
+
+def _begin(visit: Visit, body: schemas.NewResponse, request: SignedIn) -> None:
+    if body.date is None and not visit.attended:
+        raise InputError("The visit has not begun, so give its date.", place="date")
+    if visit.date and body.date not in (None, visit.date):
+        cause = f"The visit is dated {visit.date}. Its date is corrected on the visit's own page."
+        raise InputError(cause, place="date")
+    if body.date:
+        date_visit(
+            visit=visit,
+            date=body.date,
+            by=request.user,
+            window_reason=body.window_reason,
+            reason=body.reason,
+        )
+
+
+@router.get("/studies/{key}/scores", response=schemas.ScorePage, url_name="scores")
+def list_scores(request: SignedIn, key: str, only: Query[schemas.ResponseFilter]) -> dict[str, Any]:
+    """A flat row for each score. The limit counts responses, and one may have several scores."""
+    study = fetch(request, Study, Right.READ, key=key)
+    finished = _reached(request, study, only).filter(status=Response.Status.COMPLETE)
+    rows, following = page(request, finished, only)
+    results = [row | score for row in _responses(study, rows) for score in row["scores"]]
+    log_read(request, study, "scores", results)
+    return {"next": following, "results": results}

@@ -1,0 +1,171 @@
+"""What the API takes and gives. Within a version, fields are only ever added."""
+
+import datetime
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, StrictInt
+
+Name = Annotated[str, Field(max_length=64, pattern=r"^[^\x00]*$")]
+Reason = Annotated[str, Field(max_length=500)]
+
+
+class Problem(BaseModel):
+    place: str = Field(description="The field or item, or empty")
+    cause: str
+
+
+class Error(BaseModel):
+    error: str = Field(description="A fixed word, for programs")
+    message: str = Field(description="For people")
+    problems: list[Problem]
+
+
+class Paging(BaseModel):
+    limit: int = Field(100, ge=1, le=500, description="Records to a page")
+    after: int = Field(0, ge=0, description="Set by `next`")
+
+
+class ResponseFilter(Paging):
+    participant: str = Field("", description="A code")
+    visit: str = Field("", description="A visit's key")
+    instrument: str = Field("", description="An instrument's key")
+
+
+class Page(BaseModel):
+    next: str | None = Field(description="The address of the next page; null on the last")
+
+
+class Study(BaseModel):
+    key: str
+    title: str
+    synthetic: bool
+    locked: bool
+
+
+class StudyPage(Page):
+    results: list[Study]
+
+
+class PlannedVisit(BaseModel):
+    key: str
+    label: str
+    instruments: list[str]
+    window: tuple[int, int] | None = Field(description="First and last day after the first visit")
+
+
+class Item(BaseModel):
+    key: str
+    label: str
+    values: list[int]
+    about: str | None = Field(description="The key in `own_words` of what it rates")
+
+
+class Instrument(BaseModel):
+    key: str
+    version: str
+    title: str
+    items: list[Item]
+    scales: list[str]
+
+
+class StudyDesign(Study):
+    sites: list[str]
+    visits: list[PlannedVisit]
+    instruments: list[Instrument]
+
+
+class Visit(BaseModel):
+    key: str
+    status: str = Field(description="planned, begun, complete, missed or cancelled")
+    date: datetime.date | None
+    opens_on: datetime.date | None
+    closes_on: datetime.date | None
+    locked: bool
+
+
+class Participant(BaseModel):
+    code: str
+    site: str
+    consented_on: datetime.date | None = Field(description="Null if consent was taken elsewhere")
+    withdrawn_on: datetime.date | None
+    characteristics: dict[str, Any]
+    own_words: dict[str, str]
+    visits: list[Visit]
+
+
+class ParticipantPage(Page):
+    results: list[Participant]
+
+
+class Score(BaseModel):
+    scale: str = Field(description="INSTRUMENT.SCALE")
+    value: float | None
+    standard_error: float | None = Field(description="Of a T-score")
+    reason: str = Field(description="Why there is no value")
+
+
+class AtVisit(BaseModel):
+    participant: str
+    site: str
+    visit: str
+    date: datetime.date | None
+
+
+class ScoreRow(Score, AtVisit):
+    pass
+
+
+class ScorePage(Page):
+    results: list[ScoreRow]
+
+
+class Response(AtVisit):
+    instrument: str
+    version: str
+    status: str = Field(description="complete, unfinished or not_done")
+    answers: dict[str, int | None] = Field(description="Null is unanswered; no key is not asked")
+    mode: str
+    language: str
+    entered_at: datetime.datetime
+    revision: int = Field(description="To send with a correction")
+    scores: list[Score]
+
+
+class ResponsePage(Page):
+    results: list[Response]
+
+
+class NewResponse(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    participant: Name = Field(description="The code of someone who is enrolled")
+    visit: Name
+    instrument: Name
+    answers: dict[str, StrictInt | None] = Field(description="An item left out is unanswered")
+    mode: Literal["self", "interview", "paper", "proxy", "import"] = "import"
+    proxy: Literal["", "family", "carer", "other"] = ""
+    language: Name = Field("", description="By default, the instrument's own")
+    date: datetime.date | None = Field(None, description="Needed if the visit has not begun")
+    window_reason: Reason = Field("", description="Needed if the date is outside the window")
+    own_words: dict[str, str] = Field({}, description="What the items rate, if not yet named")
+    revision: int = Field(0, ge=0, description="For a correction: the revision that it replaces")
+    reason: Reason = Field("", description="Needed for a correction")
+
+
+class Report(BaseModel):
+    number: int
+    kind: str = Field(description="validation or calibration")
+    subject: str
+    state: str = Field(description="queued, running, done or failed")
+    requested_at: datetime.datetime
+    participants: int | None
+    data_hash: str | None
+
+
+class ReportPage(Page):
+    results: list[Report]
+
+
+class ReportResults(Report):
+    files: list[str] = Field(description="Names that can be fetched")
+    estimates: dict[str, dict[str, Any]] = Field(description="By result id")

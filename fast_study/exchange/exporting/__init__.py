@@ -1,0 +1,1 @@
+"""Records out, as tables, CDISC ODM or FHIR. See docs/exchange.md."""

@@ -1,0 +1,72 @@
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
+
+from django.conf import settings
+
+from fast_study.exchange.models import Export, Import, Staged
+from fast_study.exchange.progress import between
+from fast_study.jobs.handlers import Job, Progress, finishing, handles
+
+if TYPE_CHECKING:
+    from fast_study.exchange.importing.plan import Plan
+
+
+def _plan(record: Import, job: Job, progress: Progress) -> "Plan":
+    from analysis.files import read_dataset
+    from fast_study.exchange.importing.plan import make_plan
+    from fast_study.exchange.importing.staging import read_options, staged_grids
+
+    progress(0.05, "Reading the file")
+    study, options = record.study, read_options(record.options)
+    return make_plan(
+        study=study,
+        reading=read_dataset(staged_grids(record), study.definition, options, strict=False),
+        add_sites=record.options["add_sites"],
+        by=job.by,
+        progress=between(progress, 0.2, 1),
+    )
+
+
+@handles("import_check")
+def check_import(job: Job, progress: Progress) -> None:
+    # There is none if the file was sent to be checked again meanwhile.
+    if record := Import.objects.filter(job=job, stage=Import.Stage.CHECKING).first():
+        preview = _plan(record, job, progress).summary.as_json()
+        with finishing(job):
+            if Import.objects.select_for_update().filter(pk=record.pk, job=job).first():
+                Staged.objects.filter(record=record).update(preview=preview)
+
+
+@handles("import")
+def write_import(job: Job, progress: Progress) -> None:
+    from fast_study.exchange.importing.writing import hold, write
+
+    if not (record := Import.objects.filter(job=job, stage=Import.Stage.WRITING).first()):
+        return
+    plan = _plan(record, job, between(progress, 0, 0.4))
+    with finishing(job):
+        staged = Staged.objects.filter(record=record)
+        if plan.summary.state == job.arguments["state"] and hold(plan, job.by):
+            write(plan, record, job.by, job.arguments["reason"], between(progress, 0.4, 1))
+            staged.delete()
+        else:
+            staged.update(preview=plan.summary.as_json())
+            record.stage, job.result = Import.Stage.CHECKING, {"records_changed": True}
+            record.save()
+
+
+@handles("export")
+def make_export(job: Job, progress: Progress) -> None:
+    from fast_study.exchange.exporting.actions import keep
+    from fast_study.exchange.exporting.choices import Choices
+    from fast_study.exchange.exporting.writing import write_export
+
+    export = Export.objects.get(job=job)
+    choices = Choices(**export.choices)
+    # In the data folder, which is private and on the disk that the operator encrypts.
+    with TemporaryDirectory(prefix=".export-", dir=settings.DATA_DIR) as folder:
+        path = Path(folder, f"export{choices.suffix}")
+        written = write_export(export.study, choices, path, job.by, progress)
+        with finishing(job):
+            keep(export, written, job.by)
