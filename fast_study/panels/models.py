@@ -85,6 +85,11 @@ class Round(Exercise):
     def subject(self) -> str:
         return self.version.definition.name if self.version else "Item pool"
 
+    @property
+    def series(self) -> models.QuerySet["Round"]:
+        """The successive rounds that it is one of."""
+        return self.study.rounds.filter(kind=self.kind, instrument=self.instrument)
+
     @cached_property
     def listed(self) -> list[Element]:
         return [Element(**element) for element in self.elements]
@@ -131,6 +136,9 @@ class Rating(Audited):
     comment = models.TextField(blank=True)
     # None where the rater gave it through their own link.
     entered_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+
+    # Kept out of the study's history page, where a reviewer on the staff could read them.
+    blind = ("answers", "comment")
 
     class Meta:
         constraints = [models.UniqueConstraint("rater", "element", name="rating_once")]

@@ -21,6 +21,12 @@ def chosen(study: Study, instrument_key: str) -> tuple[Round | None, Pilot | Non
     return rounds.order_by("closed_at", "id").last(), pilots.order_by("closed_at", "id").last()
 
 
+def in_use(exercises: Sequence[Round | Pilot]) -> set[Round | Pilot]:
+    """What reports take, for each instrument that these are about."""
+    subjects = {one.instrument: one.study for one in exercises if one.instrument}
+    return {one for key, study in subjects.items() for one in chosen(study, key) if one}
+
+
 def latest(
     study: Study, instrument_key: str
 ) -> tuple["DataFrame | None", "DataFrame | None", tuple[str, ...]]:

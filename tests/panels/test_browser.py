@@ -1,0 +1,80 @@
+from playwright.sync_api import expect
+
+from tests.browser.fixtures import accessibility_faults
+from tests.panels.samples import open_pilot
+from tests.world import World
+
+PARTS = 8
+
+
+def rate_on_a_phone(phone, link, faces_clear):
+    phone.goto(link)
+    phone.get_by_role("link", name="Start").click()
+    for number in range(1, PARTS + 1):
+        phone.wait_for_url(f"**/rate/{number}/")
+        clarity = 4 if faces_clear or number != 3 else 2
+        for name, value in (("relevance", 4), ("clarity", clarity), ("essential", 3)):
+            phone.locator(f"[name^={name}][value='{value}']").dispatch_event("click")
+        phone.get_by_role("button", name="Next").dispatch_event("click")
+    phone.get_by_role("button", name="Finish").click()
+    expect(phone.get_by_role("heading", name="Thank you")).to_be_visible()
+
+
+def test_a_panel_of_seven_from_invitation_to_the_cvi_table_in_the_report(worker, sign_in, browser):
+    page = sign_in(World().investigator)
+    page.goto("/studies/fast-knee/panels/")
+    page.get_by_role("link", name="New round : Content validity").click()
+    page.get_by_role("button", name="Open the round").dblclick()
+    page.get_by_role("button", name="Make 7 personal links").click()
+    expect(page.locator("[data-link]")).to_have_count(7)
+    links = page.locator("[data-link]").all_inner_texts()
+    page.get_by_role("link", name="Done").click()
+
+    with browser.new_context(viewport={"width": 360, "height": 740}) as context:
+        phone, asked = context.new_page(), []
+        phone.on("request", lambda request: asked.append(request.url))
+        phone.goto(links[0])
+        phone.get_by_role("link", name="Start").click()
+        expect(phone.get_by_role("img", name="A staircase")).to_be_visible()
+        assert phone.evaluate("document.documentElement.scrollWidth") <= 360
+        assert not accessibility_faults(phone)
+        context.set_offline(True)
+        phone.get_by_label("Quite relevant").check()
+        expect(phone.get_by_role("status")).to_contain_text("No connection")
+        context.set_offline(False)
+        expect(phone.get_by_role("status")).to_have_text("Saved so far")
+        phone.reload()
+        expect(phone.get_by_label("Quite relevant")).to_be_checked()
+        for number, link in enumerate(links[:6]):
+            rate_on_a_phone(phone, link, faces_clear=number > 0)
+        assert not any(links[0].split("#")[1] in url for url in asked)
+
+    # The seventh expert sent the paper form back.
+    page.get_by_role("link", name="Enter from paper for Expert 7").click()
+    expect(page.get_by_label("Title: Relevance")).to_be_focused()
+    page.keyboard.type("443" * 2 + "4923" + "443" * 5)
+    page.keyboard.press("Enter")
+    page.get_by_role("link", name="Close the round").click()
+    page.get_by_role("button", name="Close the round").click()
+    expect(page.get_by_text("Used in reports")).to_be_visible()
+
+    page.goto("/studies/fast-knee/reports/")
+    page.get_by_role("button", name="Make a report").click()
+    page.get_by_role("button", name="without").click()
+    faces = page.locator("#table-cvi tr", has_text="Seven faces")
+    expect(faces).to_have_count(2, timeout=120_000)
+    expect(faces.first).to_contain_text("Keep", ignore_case=True)
+    expect(faces.last).to_contain_text("0.71")
+    expect(faces.last).to_contain_text("Revise", ignore_case=True)
+
+
+def test_a_pilots_scores_are_typed_down_a_column(transactional_db, sign_in):
+    world = World()
+    pilot, page = open_pilot(world, participants=2), sign_in(world.investigator)
+    page.goto(pilot.get_absolute_url())
+    page.get_by_role("link", name="Rater B, 1st").click()
+    expect(page.get_by_label("P01, rater B")).to_be_focused()
+    page.keyboard.type("7\n3.5\n\n")
+    expect(page.get_by_text("The scores are saved")).to_be_visible()
+    pilot.refresh_from_db()
+    assert pilot.scores == [["P01", "B", 1, 7], ["P02", "B", 1, 3.5]]
