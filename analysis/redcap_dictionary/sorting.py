@@ -1,0 +1,178 @@
+"""What each field becomes: a characteristic, a prompt, an item or a score, or why none of them."""
+
+import re
+from typing import Any
+
+from analysis.redcap_dictionary.fields import Field, is_yes, plain
+from instruments.instrument import MOST_OPTIONS
+from instruments.study import RESERVED_COLUMNS
+
+Entry = dict[str, Any]
+
+_BACKGROUND_FORM = re.compile(
+    r"demog|intake|enrol|registration|background|characteristic|baseline_(data|info)"
+    r"|(participant|patient|subject|personal)_(details|info)"
+)
+_BACKGROUND_FIELD = re.compile(r"age|sex|gender|race|ethnicity|education|marital_status")
+_CONTACT_FORM = re.compile(r"^contacts?$|contact_(info|details)")
+_IDENTIFYING_VALIDATION = re.compile(r"phone|email|ssn|zip|postal|mrn")
+_IDENTIFYING = re.compile(
+    r"\b(dob|birth ?(date|day|year|month)|(date|day|year|month) of birth|post(al)? ?code|zip"
+    r"|nric|mrn|ssn|passport|next of kin|emergency contact|national id|latitude|longitude"
+    r"|(record|hospital|nhs|security|phone|mobile|contact|id|ic) (number|no))\b"
+)
+# These words also occur in honest questions, such as one about using the phone.
+_IDENTIFYING_IF_TYPED = re.compile(
+    r"\b((sur|first|last)?name|initials|address|street|(tele)?phone|mobile|fax|e ?mail"
+    r"|signature|photo|picture)\b"
+)
+_UNSUPPORTED = {
+    "checkbox": "Several boxes can be ticked, and an item takes one answer.",
+    "file": "Files are not stored.",
+    "descriptive": "It only shows text. Put that in the questionnaire's instructions.",
+    "sql": "Its choices come from REDCap's database.",
+}
+# What the product's own REDCap export writes in a field's annotation.
+_OWN_WORDS = "The participant's own words"
+_OWN_POINTS = re.compile(r"Scoring counts (-?\d+ as -?\d+(, -?\d+ as -?\d+)*)$")
+_OWN_SCORE = re.compile(r"Higher is (better|worse)\. Method: (\w+), from at least (\d+) of (.+)")
+_WHOLE = re.compile(r"-?\d{1,9}")
+
+
+class LeftOut(Exception):
+    """Why a field is not carried over."""
+
+
+def key_of(name: str) -> str:
+    key = re.sub(r"[^a-z0-9]+", "_", name.lower()).strip("_")
+    return (key if key[:1].isalpha() else f"x{key}")[:48]
+
+
+def check_wanted(field: Field) -> None:
+    if is_yes(field.identifier):
+        raise LeftOut("Marked as an identifier, and a study keeps none.")
+    words = re.sub(r"[^a-z]+", " ", f"{field.name} {field.label}".lower())
+    typed = field.kind in ("text", "notes", "file") and not field.limits
+    if (
+        _IDENTIFYING_VALIDATION.search(field.validation)
+        or _IDENTIFYING.search(words)
+        or (typed and _IDENTIFYING_IF_TYPED.search(words))
+    ):
+        raise LeftOut("Looks like an identifier, and a study keeps none.")
+    if _CONTACT_FORM.search(field.form):
+        raise LeftOut("Part of a form of contact details, and a study keeps none.")
+    if key_of(field.name) in RESERVED_COLUMNS:
+        raise LeftOut("Every study records this by itself.")
+    if field.kind in _UNSUPPORTED:
+        raise LeftOut(_UNSUPPORTED[field.kind])
+
+
+def is_score(field: Field) -> bool:
+    computed = field.kind == "calc" or "@CALC" in field.annotation
+    return computed or bool(_OWN_SCORE.match(field.annotation))
+
+
+def is_prompt(field: Field) -> bool:
+    return field.kind == "text" and field.annotation == _OWN_WORDS
+
+
+def is_background(field: Field) -> bool:
+    return bool(_BACKGROUND_FORM.search(field.form) or _BACKGROUND_FIELD.fullmatch(field.name))
+
+
+def characteristic(field: Field) -> Entry:
+    entry: Entry = {}
+    if field.is_choice:
+        codes, labels = _choices(field)
+        if len({label.casefold() for label in labels}) < len(labels):
+            raise LeftOut("Two of its choices have the same label.")
+        entry = {"options": labels} | ({"values": codes} if codes else {})
+    elif field.is_number or field.kind == "slider" or (field.name, field.validation) == ("age", ""):
+        if field.limits:
+            entry["range"] = [int(end) if end.is_integer() else end for end in field.limits]
+        if field.validation == "integer":
+            entry["whole"] = True
+    else:
+        raise _typed(field)
+    return entry | {"required": is_yes(field.required)}
+
+
+def options(field: Field, remarks: list[str]) -> Entry:
+    """The answers that the field takes as an item. Adds to `remarks` what should be checked."""
+    if field.is_choice:
+        codes, labels = _choices(field)
+        if not codes:
+            remarks.append("Its codes are not whole numbers, so its choices are numbered from 1.")
+            codes = list(range(1, len(labels) + 1))
+        words = {str(c): label for c, label in zip(codes, labels, strict=True) if label != str(c)}
+        if len(words) == len(codes):
+            return {"values": codes, "labels": labels}
+        return {"values": codes} | ({"descriptors": words} if words else {})
+    if not (field.is_number or field.kind == "slider"):
+        raise _typed(field)
+    lowest, highest = field.limits or (0.0, float(MOST_OPTIONS))
+    if highest - lowest >= MOST_OPTIONS or lowest % 1 or highest % 1 or "dp" in field.validation:
+        raise LeftOut(
+            f"An item takes whole numbers between two limits, at most {MOST_OPTIONS - 1:,} apart. "
+            "If it is measured only once, add it as a characteristic."
+        )
+    entry: Entry = {"range": [int(lowest), int(highest)]}
+    if field.kind == "slider":
+        ends = [plain(label) for label in field.choices.split("|")]
+        places = {2: (lowest, highest), 3: (lowest, (lowest + highest) // 2, highest)}
+        placed = zip(places.get(len(ends), (lowest,)), ends, strict=False)
+        if words := {str(int(place)): label for place, label in placed if label}:
+            entry["descriptors"] = words
+    elif field.validation != "integer":
+        remarks.append("It now takes whole numbers only.")
+    return entry
+
+
+def counting(field: Field) -> Entry:
+    """How an item's answers count, where the dictionary says."""
+    if not (found := _OWN_POINTS.search(field.annotation)):
+        return {}
+    pairs = [[int(n) for n in pair.split(" as ")] for pair in found[1].split(", ")]
+    values, points = zip(*pairs, strict=True)
+    if [str(value) for value in values] != [code for code, _ in field.options]:
+        return {}
+    turned = all(value + point == min(values) + max(values) for value, point in pairs)
+    return {"reversed": True} if turned else {"recode": list(points)}
+
+
+def scale(field: Field, remarks: list[str]) -> Entry:
+    entry: Entry = {
+        "key": key_of(field.name.removeprefix(f"{field.form}_").removesuffix("_score")),
+        "label": field.label.removesuffix(" score") or field.name,
+    }
+    if own := _OWN_SCORE.match(field.annotation):
+        higher_is, method, needed, parts = own.groups()
+        if method in ("lookup", "t_score"):
+            raise LeftOut("The dictionary lacks this score's table or item parameters.")
+        entry["scales" if method == "average" else "items"] = parts.split(", ")
+        return entry | {"method": method, "min_answered": int(needed), "higher_is": higher_is}
+    formula = re.sub(r"\s", "", field.choices.lower())
+    shape = re.sub(r"\[\w+\]", "x", formula)
+    if not re.fullmatch(r"(sum|mean)\(x(,x)*\)|x(\+x)+", shape):
+        raise LeftOut("Only a plain sum or mean of a form's items becomes a score.")
+    remarks.append("Taken as better when higher, and as needing every answer. Check both.")
+    items = [key_of(name) for name in re.findall(r"\[(\w+)\]", formula)]
+    method = "mean" if formula.startswith("mean") else "sum"
+    return entry | {"items": items, "method": method, "higher_is": "better"}
+
+
+def _choices(field: Field) -> tuple[list[int], list[str]]:
+    """The codes, if they are different whole numbers, and the labels."""
+    listed = [(code, label) for code, label in field.options if label]
+    if len(listed) < 2:
+        raise LeftOut("It has fewer than two choices.")
+    codes = [int(code) for code, _ in listed if _WHOLE.fullmatch(code)]
+    return codes if len(set(codes)) == len(listed) else [], [label[:500] for _, label in listed]
+
+
+def _typed(field: Field) -> LeftOut:
+    if field.validation.startswith(("date", "time")):
+        return LeftOut("A date or time. A study keeps only the dates of consent and visits.")
+    if field.kind in ("text", "notes"):
+        return LeftOut("Free text, which could identify someone and cannot be scored.")
+    return LeftOut(f"The field type “{field.kind}” is not known.")
