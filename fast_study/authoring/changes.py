@@ -1,0 +1,152 @@
+"""What an amendment changes, in plain words and line by line."""
+
+import difflib
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from analysis.document.numbers import listed, plain
+from instruments.instrument import Instrument
+from instruments.schema import Definition
+from instruments.study import Study
+
+_LISTS = {
+    "visits": "visit",
+    "characteristics": "characteristic",
+    "prompts": "prompt",
+    "eligibility": "criterion",
+    "alerts": "alert",
+    "items": "item",
+    "scales": "score",
+    "elements": "element",
+}
+_TABLES = {
+    "targets": "Targets",
+    "invalid": "The rule for invalid responses",
+    "quality": "Quality flags",
+    "adaptive": "The stopping rule",
+    "analysis": "Analysis",
+    "calibration": "Calibration",
+}
+_TOLD_APART = {"loaded", "files", "instrument_files", "version", "options"}
+LONGEST_VALUE = 120
+
+
+class Line(NamedTuple):
+    # "+", "-", " " for a line that stays, or "@" between two stretches.
+    mark: str
+    text: str
+
+
+def differences(old: Mapping[str, str], new: Mapping[str, str]) -> dict[str, list[Line]]:
+    found = {}
+    for name in {**old, **new}:
+        before, after = (files.get(name, "").splitlines() for files in (old, new))
+        if lines := list(difflib.unified_diff(before, after, n=2, lineterm=""))[2:]:
+            found[name] = [Line(line[0], line[1:]) for line in lines]
+    return found
+
+
+def changes(old: Study, new: Study) -> list[str]:
+    lines = list(_fields(old, new, ""))
+    for key, instrument in (old.instruments | new.instruments).items():
+        if key not in new.instruments:
+            lines.append(f"The questionnaire {instrument.name} is removed.")
+        elif key not in old.instruments:
+            lines.append(f"The questionnaire {instrument.name} is added.")
+        else:
+            lines += _instrument(old.instruments[key], instrument)
+    if [v.key for v in old.compared_visits] != [v.key for v in new.compared_visits]:
+        lines.append(f"Reports will compare {listed(v.label for v in new.compared_visits)}.")
+    if old.time_zone != new.time_zone:
+        lines.append("Sites that exist keep their own time zones.")
+    return lines or ["Nothing but comments, layout or supporting files."]
+
+
+def _instrument(old: Instrument, new: Instrument) -> Iterator[str]:
+    if old.version != new.version:
+        yield (
+            f"{new.name} goes from version {old.version} to {new.version}. "
+            "Answers already given keep their version."
+        )
+    yield from _fields(old, new, f"{new.name}: ")
+    for key, options in new.options.items():
+        if key in old.options:
+            yield from _values(old.options[key], options, f"{new.name}: options “{key}”: ")
+    kept = [key for key in new.item_keys if key in old.item_keys]
+    if altered := [key for key in kept if _meaning(old, key) != _meaning(new, key)]:
+        yield (
+            f"{new.name}: earlier answers to {_short(altered)} no longer mean the same. They stay "
+            "in the records, but are left out of reports."
+        )
+
+
+def _meaning(instrument: Instrument, key: str) -> object:
+    options = instrument.options_of(key)
+    return instrument.item(key).about, {v: options.label(v).casefold() for v in options.values}
+
+
+def _fields(old: Definition, new: Definition, owner: str) -> Iterator[str]:
+    for name in type(new).model_fields:
+        before, after = getattr(old, name), getattr(new, name)
+        if name in _TOLD_APART or _dump(before) == _dump(after):
+            continue
+        if name in _LISTS:
+            yield from _entries(before, after, owner, _LISTS[name])
+        elif isinstance(before, Definition) and isinstance(after, Definition):
+            yield from _values(before, after, f"{_TABLES[name]}: ")
+        else:
+            yield _change(owner, name, before, after)
+
+
+def _entries(old: Sequence[Any], new: Sequence[Any], owner: str, kind: str) -> Iterator[str]:
+    before, after = ({entry.key: entry for entry in entries} for entries in (old, new))
+    for key, entry in (before | after).items():
+        subject = f"{owner}{'the' if owner else 'The'} {kind} “{entry.label}”"
+        if key not in after or key not in before:
+            yield f"{subject} is {'added' if key in after else 'removed'}."
+        else:
+            yield from _values(before[key], entry, f"{subject}: ")
+    if [key for key in before if key in after] != [key for key in after if key in before]:
+        yield f"{owner}{'the' if owner else 'The'} order changes from one {kind} to the next."
+
+
+def _values(old: Definition, new: Definition, owner: str) -> Iterator[str]:
+    for name, field in type(new).model_fields.items():
+        before, after = getattr(old, name), getattr(new, name)
+        if _dump(before) != _dump(after):
+            yield _change(owner, field.alias or name, before, after)
+
+
+def _change(owner: str, name: str, before: Any, after: Any) -> str:
+    subject = owner + name.replace("_", " ") if owner else name.replace("_", " ").capitalize()
+    was, now = _shown(before, name), _shown(after, name)
+    if was is None or now is None or max(len(was), len(now)) > LONGEST_VALUE:
+        return f"{subject} changed."
+    return f"{subject} changed from {was} to {now}."
+
+
+def _shown(value: Any, name: str) -> str | None:
+    """None for what is too involved to put in a sentence."""
+    if value in (None, "", ()):
+        return "none"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int | float):
+        return plain(value)
+    if isinstance(value, str):
+        return f"“{value}”"
+    if not isinstance(value, tuple) or isinstance(value[0], Definition):
+        return None
+    joiner = " to " if name in ("window", "range") else ", "
+    return f"({joiner.join(one if isinstance(one, str) else plain(one) for one in value)})"
+
+
+def _dump(value: Any) -> Any:
+    # Models also hold cached properties, which must play no part in a comparison.
+    if isinstance(value, tuple):
+        return [_dump(one) for one in value]
+    return value.model_dump() if isinstance(value, Definition) else value
+
+
+def _short(keys: Sequence[str]) -> str:
+    return listed(keys if len(keys) <= 6 else [*keys[:5], f"{len(keys) - 5} more items"])

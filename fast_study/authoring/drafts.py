@@ -1,0 +1,144 @@
+"""Starting a draft, changing its files, and putting it in force."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+import tomli_w
+from django.db import transaction
+
+from fast_study.accounts.models import User
+from fast_study.audit.history import checked_text
+from fast_study.authoring import mistakes
+from fast_study.authoring.amending import require_amender
+from fast_study.authoring.models import Draft
+from fast_study.authoring.safety import conflicts
+from fast_study.authoring.uploads import checked_source, with_uploads
+from fast_study.jobs.actions import enqueue
+from fast_study.studies.actions import add_study, require_unlocked
+from fast_study.studies.models import Study
+from instruments import study as definitions
+from instruments.errors import InputError, Problem
+from instruments.loading import STUDY_FILE, digest, load_study
+
+JOB = "amend_study"
+OUTDATED = (
+    "The study has been amended since this draft began, and this draft would undo that. "
+    "Download its files if you need them, discard it, and start again."
+)
+
+
+def builtin_files(name: str, key: str = "", title: str = "") -> dict[str, str]:
+    """A built-in study's files, under another key and title if they are given."""
+    files = dict(load_study(name).files)
+    for field, value in (("key", key), ("title", title)):
+        if value:
+            before, after = re.split(rf"(?m)^{field} = .*\n", files[STUDY_FILE], maxsplit=1)
+            files[STUDY_FILE] = before + tomli_w.dumps({field: value}) + after
+    return files
+
+
+@transaction.atomic
+def start_study(
+    *, files: Mapping[str, str], origin: str, by: User, remarks: Mapping[str, object] | None = None
+) -> Draft:
+    require_amender(by, None)
+    User.objects.select_for_update().get(pk=by.pk)
+    fields = {"files": dict(files), "origin": origin[:200], "started_by": by}
+    same = Draft.objects.filter(study=None, added_as=None, **fields).first()
+    return same or Draft.objects.create(remarks=remarks or {}, **fields)
+
+
+@transaction.atomic
+def start_amendment(*, study: Study, by: User) -> Draft:
+    """A study has one open draft, which whoever may amend it shares."""
+    require_amender(by, study)
+    study.refresh_from_db(from_queryset=Study.objects.select_for_update())
+    return study.drafts.filter(added_as=None).first() or study.drafts.create(
+        based_on=study.digest, origin="Amendment", files=dict(study.definition.files), started_by=by
+    )
+
+
+def review(draft: Draft) -> tuple[definitions.Study | None, list[Problem]]:
+    """The definition, if the files give one, and what keeps it from being put in force."""
+    definition, problems = mistakes.read(draft.files)
+    if draft.study and draft.study.digest != draft.based_on:
+        return definition, [Problem("", OUTDATED)]
+    if definition and draft.study:
+        problems = list(conflicts(draft.study, definition))
+    elif definition and Study.objects.filter(key=definition.key).exists():
+        cause = f"there is already a study with the key {definition.key!r}; choose another"
+        problems = [Problem(f"{STUDY_FILE}, key", cause)]
+    return definition, problems
+
+
+def _hold(draft: Draft, by: User) -> None:
+    require_amender(by, draft.study)
+    try:
+        draft.refresh_from_db(from_queryset=Draft.objects.select_for_update())
+    except Draft.DoesNotExist:
+        raise InputError("This draft has been discarded.") from None
+
+
+def _require_editable(draft: Draft) -> None:
+    if not draft.editable:
+        raise InputError("This draft has been put in force, so it can no longer change.")
+
+
+def _store(draft: Draft, files: Mapping[str, str]) -> None:
+    if files != draft.files:
+        _require_editable(draft)
+        draft.files, draft.revision, draft.job = dict(files), draft.revision + 1, None
+        draft.save()
+
+
+@transaction.atomic
+def save_file(*, draft: Draft, name: str, text: str, seen: str, by: User) -> None:
+    """`seen` is the `fingerprint` of the text that was edited. An emptied file is removed."""
+    _hold(draft, by)
+    text, stored = checked_source("text", text.replace("\r\n", "\n")), draft.files.get(name, "")
+    if text != stored and seen != fingerprint(stored):
+        raise InputError(
+            "Someone changed this file while you were editing it. Your text is still below, "
+            "unsaved. Save again to put it in place of theirs."
+        )
+    files = {**draft.files, name: text}
+    _store(draft, {key: one for key, one in files.items() if one.strip() or key == STUDY_FILE})
+
+
+def fingerprint(text: str) -> str:
+    return digest({"": text})
+
+
+@transaction.atomic
+def add_files(*, draft: Draft, uploads: Iterable[tuple[str, bytes]], by: User) -> None:
+    _hold(draft, by)
+    _store(draft, with_uploads(draft.files, uploads))
+
+
+@transaction.atomic
+def discard(*, draft: Draft, by: User) -> None:
+    _hold(draft, by)
+    _require_editable(draft)
+    draft.delete()
+
+
+@transaction.atomic
+def put_in_force(
+    *, draft: Draft, revision: int, by: User, reason: str = "", synthetic: bool = False
+) -> None:
+    """Add the study now, or leave its amendment to a job. `revision` is the one that was seen."""
+    _hold(draft, by)
+    if not draft.editable:
+        return
+    if revision != draft.revision:
+        raise InputError("The draft was changed while you were reading it. Look it over again.")
+    definition, problems = review(draft)
+    if problems or not definition:
+        raise InputError(problems)
+    if draft.study is None:
+        draft.added_as = add_study(definition=definition, by=by, synthetic=synthetic)
+    else:
+        require_unlocked(draft.study)
+        reason = checked_text(reason, "reason", needed="Say why the study is amended.")
+        draft.job = enqueue(JOB, by=by, draft=draft.pk, reason=reason)
+    draft.save()

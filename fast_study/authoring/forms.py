@@ -1,0 +1,97 @@
+from typing import Any
+from zoneinfo import available_timezones
+
+from django import forms
+from django.core.files.uploadedfile import UploadedFile
+
+from fast_study.authoring.uploads import MOST_BYTES, MOST_ZIP_BYTES
+from fast_study.web.forms import ReasonField
+from instruments.loading import builtin_studies, load_study
+
+Upload = tuple[str, bytes]
+
+
+class UploadField(forms.FileField):
+    def clean(self, data: Any, initial: Any = None) -> Any:
+        file: UploadedFile[bytes] | None = super().clean(data, initial)
+        if file and (file.size or 0) > MOST_ZIP_BYTES:
+            raise forms.ValidationError(f"{file.name} is over {MOST_ZIP_BYTES // 10**6} MB.")
+        return (file.name, file.read()) if file else None
+
+
+class _SeveralFiles(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class UploadsField(UploadField):
+    widget = _SeveralFiles
+
+    def clean(self, data: Any, initial: Any = None) -> list[Upload]:
+        return [UploadField.clean(self, file) for file in data or [None]]
+
+
+def _key_field(label: str, *, required: bool) -> forms.Field:
+    rule = "Lower-case letters, digits, - and _, starting with a letter."
+    return forms.RegexField(
+        r"^[a-z][a-z0-9_-]*$",
+        label=label,
+        max_length=48,
+        strip=True,
+        required=required,
+        help_text=f"A short name for addresses and files. {rule}",
+        error_messages={"invalid": rule},
+    )
+
+
+class BuiltinForm(forms.Form):
+    study = forms.ChoiceField(
+        choices=lambda: [(key, f"{load_study(key).title} ({key})") for key in builtin_studies()],
+        widget=forms.RadioSelect,
+    )
+    key = _key_field("Another key (optional)", required=False)
+    title = forms.CharField(label="Another title (optional)", max_length=500, required=False)
+
+
+class FilesForm(forms.Form):
+    uploads = UploadsField(
+        label="Definition files",
+        help_text="Choose several .toml files at once, or one zip of them.",
+        allow_empty_file=True,
+    )
+
+
+class DictionaryForm(forms.Form):
+    dictionary = UploadField(label="Data dictionary")
+    events = UploadField(
+        label="Instrument-event mapping (optional)",
+        required=False,
+        help_text="Of a longitudinal project. Its events become the visits.",
+    )
+    key = _key_field("Key", required=True)
+    title = forms.CharField(max_length=500)
+    time_zone = forms.ChoiceField(
+        choices=lambda: [(name, name) for name in sorted(available_timezones() | {"UTC"})],
+        initial="UTC",
+    )
+
+
+class FileForm(forms.Form):
+    seen = forms.CharField(widget=forms.HiddenInput)
+    text = forms.CharField(
+        strip=False,
+        required=False,
+        max_length=MOST_BYTES,
+        widget=forms.Textarea({"rows": 24, "wrap": "off", "spellcheck": "false"}),
+    )
+
+
+class AddForm(forms.Form):
+    revision = forms.IntegerField(widget=forms.HiddenInput)
+    synthetic = forms.BooleanField(
+        label="It is for practice: mark its data as synthetic", required=False
+    )
+
+
+class AmendForm(forms.Form):
+    revision = forms.IntegerField(widget=forms.HiddenInput)
+    reason = ReasonField("Why is the study amended?")

@@ -1,0 +1,1 @@
+"""The pages for drafts and for the definition in force."""
