@@ -28,7 +28,7 @@ class MergingForm(forms.Form):
     def cell(self, name: str, field: forms.Field, stored: object) -> forms.BoundField:
         field.required = False
         self.fields[name] = field
-        self.initial[name] = self.stored[name] = "" if stored is None else str(stored)
+        self.initial[name] = self.stored[name] = "" if stored is None else tidy(str(stored))
         return self[name]
 
     @property
