@@ -1,7 +1,7 @@
 // The patient's page: moving between screens, and sending each answer as it is given.
 
 import { byId, draw, drawMore, filled, sectionOf, write } from "./drawing.js";
-import { announceHandOver, forgetDrafts, handedOver, onHandOver } from "./lock.js";
+import { announceHandOver, forgetDrafts, handedOver, holdTab, onHandOver } from "./lock.js";
 import { Outbox } from "./outbox.js";
 import { Sitting } from "./sitting.js";
 import { Voice } from "./voice.js";
@@ -224,5 +224,9 @@ if (ticket) {
 }
 for (const type of ["scroll", "resize"]) addEventListener(type, drawMore, { passive: true });
 
-show();
-if (outbox.waiting) send();
+// Two patients may share a phone, whose cookie then names the link that was opened last.
+if (ticket && !handedOver() && !holdTab(plan.box)) location.replace(plan.enter);
+else {
+  show();
+  if (outbox.waiting) send();
+}

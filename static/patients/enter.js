@@ -1,5 +1,8 @@
 // A QR code carries the link's code after the #, where no server's log can see it.
 
+import { holdTab } from "./lock.js";
+
+holdTab(null);
 const input = document.getElementById("code");
 
 function takeCode() {

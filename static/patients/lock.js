@@ -1,10 +1,21 @@
-// What the tabs of one browser tell each other about a hand-over.
+// What the tabs of one browser tell each other about a hand-over, and whose questions each shows.
 
 const channel = window.BroadcastChannel && new BroadcastChannel("hand-over");
 
 export const handedOver = () => document.cookie.split("; ").includes("handed_over=1");
 export const announceHandOver = (box) => channel?.postMessage(box);
 export const onHandOver = (act) => channel?.addEventListener("message", ({ data }) => act(data));
+
+// A tab stays with the visit that it first showed. Null frees it for another.
+export function holdTab(box) {
+  try {
+    if (box === null) sessionStorage.removeItem("box");
+    else sessionStorage.box ??= box;
+    return (sessionStorage.box ?? null) === box;
+  } catch {
+    return true;
+  }
+}
 
 export function draftKeys() {
   try {

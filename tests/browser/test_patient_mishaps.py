@@ -4,7 +4,7 @@ from django.urls import reverse
 from playwright.sync_api import expect
 
 from tests.browser.fixtures import accessibility_faults
-from tests.browser.test_patient import answers, at, choose, hand_over, saved
+from tests.browser.test_patient import answers, at, choose, hand_over, open_link, saved
 
 STORED = """async () => {
   const stores = await Promise.all((await caches.keys()).map((name) => caches.open(name)));
@@ -44,3 +44,16 @@ def test_unsaved_typing_is_shown_before_a_hand_over_erases_it(world, page, sign_
     page.click("#hand-over")
     at(page, "welcome")
     assert not [key for key in page.evaluate("Object.keys(localStorage)") if "draft" in key]
+
+
+def test_on_a_shared_phone_nobody_is_led_into_the_others_questions(world, page):
+    first, second = world.follow_up, world.enrol().visits.get(key="baseline")
+    open_link(page, world, first)
+    page.click("#next")
+    page.click("#next")
+    open_link(page.context.new_page(), world, second)
+    page.locator('[name="fast.fast_1"][value="3"]').check()
+    expect(page.get_by_label("Type the code on your card")).to_be_visible()
+    assert answers(first, "fast") == {"fast_1": 3}
+    assert not second.responses.exists()
+    open_link(page, world, second)

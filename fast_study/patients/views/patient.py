@@ -83,6 +83,7 @@ def answer(request: HttpRequest) -> HttpResponse:
         sitting,
         ticket=signed(given, "ticket"),
         address=reverse("patients:save"),
+        enter=reverse("patients:enter"),
         worker=f"{reverse('patients:worker')}?language={interface_language(language)}",
         # Names the visit in the browser's storage without saying whose it is.
         box=salted_hmac("patients.box", f"{visit.pk}/{visit.participant.code}").hexdigest()[:20],
