@@ -120,6 +120,11 @@ class Participant(AtSite):
         required = {one.key for one in self.site.study.definition.characteristics if one.required}
         return not self.consent_outside and not required <= self.characteristics.keys()
 
+    @property
+    def lacks_own_words(self) -> bool:
+        required = {one.key for one in self.site.study.definition.prompts if one.required}
+        return not self.consent_outside and not required <= self.own_words.keys()
+
 
 class MissedReason(models.TextChoices):
     """A fixed list, so that a report can count them."""

@@ -60,10 +60,10 @@ class _Booklet:
         self.paper.rule(MARGIN + start, self.y - 4, self.width - start)
         self.y += 4
 
-    def characteristics(self) -> None:
+    def about_the_participant(self, prompts: list[str]) -> None:
         self.footer = f"{self.study.key} · {self.visit.label} · filled in by staff"
         self.new_page()
-        self.write("Characteristics", 18, bold=True)
+        self.write("About the participant", 18, bold=True)
         for one in self.study.characteristics:
             label = one.label + (f" ({one.unit})" if one.unit else "")
             if one.options:
@@ -72,6 +72,8 @@ class _Booklet:
                 self._listed([("", option) for option in one.options])
             else:
                 self.blank(label)
+        for label in prompts:
+            self.blank(label)
 
     def questionnaire(self, wording: Wording) -> None:
         instrument = wording.instrument
@@ -175,8 +177,10 @@ class _Booklet:
 
 def blank_forms(study: Study, visit: Visit, wordings: list[Wording], language: str) -> bytes:
     booklet = _Booklet(study, visit, language)
-    if visit == study.visits[0] and study.characteristics:
-        booklet.characteristics()
+    rated_here = {item.about for wording in wordings for item in wording.source.items}
+    prompts = [prompt.label for prompt in study.prompts if prompt.key not in rated_here]
+    if visit == study.visits[0] and (study.characteristics or prompts):
+        booklet.about_the_participant(prompts)
     for wording in wordings:
         booklet.questionnaire(wording)
     return booklet.paper.pdf()

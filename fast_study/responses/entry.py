@@ -34,6 +34,11 @@ def _visit(request: SignedIn, pk: int, instrument: str) -> Visit:
     return visit
 
 
+def _form(request: SignedIn, visit: Visit, instrument: str) -> ResponseForm:
+    own_order = request.GET.get("order") == "own"
+    return ResponseForm(posted(request), visit, instrument, own_order=own_order)
+
+
 def next_step(request: SignedIn, pk: int) -> HttpResponse:
     visit = fetch_visit(request, pk, Right.RECORD)
     if not visit.attended:
@@ -48,6 +53,10 @@ def _onward(visit: Visit, responses: Iterable[Response], after: str = "") -> str
     for key in keys[keys.index(after) + 1 if after in keys else 0 :]:
         if key not in done:
             return reverse("responses:enter", args=[visit.pk, key])
+    # A goal is set at the first visit, though nothing rates it until a later one.
+    if visit.is_first and visit.participant.lacks_own_words:
+        naming = reverse("participants:own_words", args=[visit.participant_id])
+        return f"{naming}?next={visit.get_absolute_url()}"
     return visit.get_absolute_url()
 
 
@@ -76,12 +85,13 @@ def _store(form: ResponseForm, by: User, *, complete: bool) -> Response:
         revision=revision,
         reason=form.cleaned_data["reason"],
         complete=complete,
+        order=form.order,
     )
 
 
 def enter(request: SignedIn, pk: int, instrument: str) -> HttpResponse:
     visit = _visit(request, pk, instrument)
-    form = ResponseForm(posted(request), visit, instrument)
+    form = _form(request, visit, instrument)
     if not form.is_bound:
         if not visit.writable:
             return turned_back(request, visit)
@@ -90,6 +100,9 @@ def enter(request: SignedIn, pk: int, instrument: str) -> HttpResponse:
         if prompts_to_name(visit.participant, form.instrument):
             naming = reverse("participants:own_words", args=[visit.participant_id])
             return redirect(f"{naming}?next={request.path}")
+        if form.order and not (form.record and form.record.order) and "order" not in request.GET:
+            context = {"title": form.instrument.name, "visit": visit}
+            return render(request, "responses/order.html", context)
     elif form.is_valid():
         with form.saving():
             response = _store(form, request.user, complete=True)
@@ -118,7 +131,8 @@ def enter(request: SignedIn, pk: int, instrument: str) -> HttpResponse:
 
 
 def _usual_mode(request: SignedIn) -> str:
-    return str(request.session.get("mode", Mode.INTERVIEW))
+    by_order = {"own": Mode.INTERVIEW, "printed": Mode.PAPER}.get(request.GET.get("order", ""))
+    return by_order or str(request.session.get("mode", Mode.INTERVIEW))
 
 
 def _announce(request: SignedIn, form: ResponseForm, response: Response) -> None:
@@ -139,7 +153,7 @@ def _announce(request: SignedIn, form: ResponseForm, response: Response) -> None
 @require_POST
 def autosave(request: SignedIn, pk: int, instrument: str) -> HttpResponse:
     """Keep an unfinished form, and score it. A correction is saved only with its button."""
-    form = ResponseForm(request.POST, _visit(request, pk, instrument), instrument)
+    form = _form(request, _visit(request, pk, instrument), instrument)
     if not form.is_valid():
         name, (cause, *_) = next(iter(form.errors.items()))
         refusal = f"Not saved. {form[name].label}: {cause}"

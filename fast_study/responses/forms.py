@@ -68,10 +68,18 @@ class ResponseForm(RevisedForm):
     language = forms.RegexField(f"^{LANGUAGE_TAG.pattern}$", label="Language", widget=forms.Select)
     started = forms.DateTimeField(widget=forms.HiddenInput, required=False)
 
-    def __init__(self, data: Any, visit: Visit, key: str) -> None:
+    def __init__(self, data: Any, visit: Visit, key: str, *, own_order: bool = False) -> None:
+        """Shuffled blocks stand as printed unless `own_order`, or an order is already stored."""
         self.responses = {response.instrument: response for response in visit.responses.all()}
         self.visit, self.instrument = visit, instrument_for(visit, key, self.responses.get(key))
         self.items = asked_items(visit.participant, self.instrument)
+        self.order: list[str] = []
+        if self.instrument.shuffle_blocks:
+            stored = self.responses[key].order if key in self.responses else []
+            if stored or not own_order:
+                places = [*stored, *self.instrument.item_keys]
+                self.items.sort(key=lambda item: places.index(item.key))
+            self.order = [item.key for item in self.items]
         self.translations: list[str] = []
         super().__init__(data, self.responses.get(key))
 

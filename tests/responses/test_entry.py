@@ -3,7 +3,10 @@ import re
 import pytest
 from django.urls import reverse
 
+from fast_study.responses.asking import asked_items
 from fast_study.responses.models import Response
+from instruments.loading import load_study
+from tests.world import World
 
 FORM = {"mode": "paper", "language": "en", "revision": 0}
 
@@ -69,3 +72,31 @@ def test_an_earlier_visit_is_taken_to_be_copied_from_paper(world, client_for, ur
     urls = [url, reverse("responses:enter", args=[earlier.pk, "fast"])]
     forms = [client_for(world.physio).get(one).context["form"] for one in urls]
     assert [form["mode"].value() for form in forms] == ["interview", "paper"]
+
+
+def test_shuffled_blocks_are_copied_from_paper_as_printed(db, client_for):
+    world = World(load_study("knee-survey"))
+    client, (instrument,) = (
+        client_for(world.physio),
+        [one for one in world.study.definition.loaded if one.shuffle_blocks],
+    )
+    while True:
+        visit = world.begin(world.enrol())
+        own = [item.key for item in asked_items(visit.participant, instrument)]
+        if own != list(instrument.item_keys):
+            break
+    url = reverse("responses:enter", args=[visit.pk, instrument.key])
+    assert "Copying a paper form" in client.get(url).text
+
+    def shown(query):
+        return re.findall(r'data-item="own-(\w+)"', client.get(url + query).text)
+
+    assert (shown("?order=own"), shown("?order=printed")) == (own, list(instrument.item_keys))
+    client.post(f"{url}autosave/?order=printed", FORM | {f"own-{own[0]}": 1})
+    assert shown("?order=own") == Response.objects.get().order == list(instrument.item_keys)
+
+
+def test_a_goal_is_asked_for_before_the_first_visit_ends(db, client_for):
+    world = World(load_study("knee-survey"))
+    visit = world.attend(world.enrol(activities=()))
+    assert "/own-words/" in client_for(world.physio).get(f"/visits/{visit.pk}/next/").url
