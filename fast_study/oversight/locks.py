@@ -12,6 +12,7 @@ from fast_study.accounts.models import User
 from fast_study.audit.history import checked_text, save_with_history
 from fast_study.audit.turns import exclude_writers
 from fast_study.jobs.actions import enqueue
+from fast_study.jobs.models import Job, State
 from fast_study.oversight import seals
 from fast_study.oversight.models import UNCLOSED, Package, Query, Seal, SecondEntry, Signature
 from fast_study.oversight.packages import request_archive
@@ -115,7 +116,11 @@ def lock_study(*, study: Study, by: User) -> None:
     study.locked = True
     save_with_history(study, by=by)
     signature = _sign(study, None, Meaning.LOCKED, STUDY_STATEMENT, by)
-    enqueue("seal", by=by, signature=signature.pk)
+    enqueue("seal", by=by, study=study.pk, signature=signature.pk)
+
+
+def failed_seal(study: Study) -> Job | None:
+    return Job.objects.filter(state=State.FAILED, kind="seal", arguments__study=study.pk).first()
 
 
 @transaction.atomic

@@ -2,6 +2,8 @@ from collections.abc import Callable
 from tempfile import TemporaryFile
 from zipfile import ZIP_DEFLATED, ZipFile
 
+from django.conf import settings
+
 from fast_study.audit.history import log
 from fast_study.jobs.handlers import Job, Progress, finishing, handles
 from fast_study.oversight import packages, seals
@@ -39,7 +41,8 @@ def make_archive(job: Job, progress: Progress) -> None:
 
 
 def _make(job: Job, write: Callable[[Folder, Study], None]) -> None:
-    with TemporaryFile() as file:
+    # The data folder is the one that the operator keeps encrypted.
+    with TemporaryFile(dir=settings.DATA_DIR) as file:
         with snapshot(), ZipFile(file, "w", ZIP_DEFLATED) as zipped:
             package = Package.objects.get(job=job)
             left_out = packages.taken(package.study)

@@ -1,11 +1,13 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from unittest import mock
 
 import pytest
 from django.conf import settings
 from django.db import IntegrityError, connection, transaction
 from django.urls import reverse
 
+from fast_study.cli import main
 from fast_study.oversight import locks
 from fast_study.oversight.lock_guards import REFUSAL
 from fast_study.oversight.models import Signature
@@ -116,6 +118,24 @@ def test_locked_data_refuses_forms_and_plain_sql(world, client_for, what):
     assert not found()
 
 
+@pytest.mark.parametrize("what", ["visit", "study"])
+def test_locked_data_refuses_an_import(world, tmp_path, capsys, what):
+    koos = world.baseline.responses.get(instrument="koos")
+    other = (koos.answers["koos_p1"] + 1) % 5
+    file = tmp_path / "data.csv"
+    file.write_text(f"participant,visit,koos_p1\n{world.participant},baseline,{other}\n")
+    command = ["import", str(file), "--study", "fast-knee"]
+    lock(world, what)
+    assert main(command) == 1
+    assert "locked" in capsys.readouterr().err
+    assert koos.history.count() == 1
+    locks.unlock_study(study=world.study, by=world.investigator, reason="A late file")
+    locks.unlock_visit(visit=world.baseline, by=world.investigator, reason="A late file")
+    assert main(command) == 0
+    assert koos.history.latest().answers["koos_p1"] == other
+    assert not found()
+
+
 def test_a_visits_lock_leaves_the_next_visit_open(world):
     lock(world, "visit")
     assert world.attend(world.participant, "follow_up").status == "complete"
@@ -142,6 +162,18 @@ def test_a_participant_can_withdraw_from_a_locked_study(world):
     run_pending_jobs()
     assert all(signature.seal for signature in Signature.objects.all())
     assert not found()
+
+
+def test_a_failed_checksum_is_shown_and_can_be_tried_again(world, client_for):
+    lock(world, "study")
+    with mock.patch("fast_study.oversight.seals.checksum", side_effect=MemoryError):
+        run_pending_jobs()
+    assert found()[0].endswith("has no checksum")
+    client, address = client_for(world.investigator), reverse("oversight:locks", args=["fast-knee"])
+    assert "Try again" in client.get(address).text
+    client.post(address)
+    run_pending_jobs()
+    assert Signature.objects.get().seal.sha256[:16] in client.get(address).text
 
 
 def in_own_connection(work):

@@ -94,8 +94,8 @@ class Selection:
     def _many(self) -> bool:
         if self.record or self.participant:
             return False
-        people = self.study.participants.filter(**({"site": self.site} if self.site else {}))
-        return people[FEW:].exists()
+        owner = Q(site=self.site) if self.site else Q(study=self.study)
+        return Participant.objects.filter(owner)[FEW:].exists()
 
     def versions(self, kind: Kind) -> Any:
         owned = kind.versions.filter(self._owned(kind))
@@ -105,7 +105,7 @@ class Selection:
         else:
             rows = owned
         rows = rows.filter(self.period("history_date"))
-        if self.who and (self.record or self.participant):
+        if self.who and (self.record or self.participant or self.corrections):
             # Likewise the index of users, one of whom may have imported the whole study.
             rows = rows.alias(history_who=F("history_user_id") + 0).filter(history_who=self.who)
         elif self.who:

@@ -3,8 +3,9 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import closing
+from functools import lru_cache
 from typing import IO
 from zoneinfo import ZoneInfo
 
@@ -18,14 +19,16 @@ _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _WITHDRAWAL = ("withdrawn_on", "keep_data")
 
 
+@lru_cache(maxsize=4096, typed=True)
+def _guarded(cell: Hashable) -> object:
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
 def write_csv(file: IO[bytes], rows: Iterable[Sequence[object]]) -> None:
     """As Excel reads UTF-8, with no text that it would run as a formula."""
     text = io.TextIOWrapper(file, "utf-8-sig", newline="")
     # Excel splits at semicolons in some countries, but not inside quotes.
-    csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(
-        [f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell for cell in row]
-        for row in rows
-    )
+    csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(map(_guarded, row) for row in rows)
     text.detach()
 
 

@@ -11,6 +11,7 @@ from django.utils.text import capfirst
 from fast_study.accounts.models import User
 from fast_study.oversight.history.kinds import Kind, every_kind
 from fast_study.oversight.history.selection import Row, Version
+from fast_study.oversight.models import SecondEntry
 from fast_study.participants.models import Participant, Screening, Visit
 from fast_study.responses.forms import item_label, shown
 from fast_study.responses.models import Response
@@ -124,7 +125,7 @@ class Words:
         parts = [self.visits.get(row["at_visit"], row["at_visit"])] if row.get("at_visit") else []
         if instrument := self.instruments.get(row.get("at_version", 0)):
             parts.append(instrument.name)
-        if kind.model in (Participant, Study):
+        if kind.model in (Participant, SecondEntry, Study):
             parts.append(kind.name)
         elif kind.model not in (Visit, Response):
             name = next((row[field] for field in _NAMING_FIELDS if row.get(field)), row["id"])

@@ -44,13 +44,19 @@ def _signing(
     return form_page(request, form, act, template="oversight/sign.html", **context)
 
 
-@require_safe
 def overview(request: SignedIn, key: str) -> HttpResponse:
+    """A POST tries a failed checksum again."""
     study = fetch(request, Study, Right.INVESTIGATE, key=key)
+    failed = locks.failed_seal(study)
+    if request.method == "POST":
+        if failed:
+            retry(failed)
+        return redirect(_overview(study))
     signatures = study.signatures.select_related("seal", "visit__participant", "visit__site__study")
     archives = study.packages.filter(kind=Package.Kind.ARCHIVE).select_related("job")
     context = {
         "title": "Lock and close",
+        "failed": failed,
         "obstacles": [] if study.closed_on else locks.obstacles(study),
         "page": page_of(request, signatures.defer("covers").order_by("-pk"), 20),
         "archives": archives.order_by("-pk")[:ARCHIVES_SHOWN],
