@@ -1,13 +1,29 @@
 """Deleting uploads and export files that should no longer be kept."""
 
-from django.db import transaction
+import logging
+import threading
+
+from django.db import Error, connection, transaction
 from django.utils import timezone
 
 from fast_study.exchange.models import EXPORT_LIFE, UPLOAD_LIFE, Export, Import, Staged
 from fast_study.jobs.models import State
 
+logger = logging.getLogger(__name__)
+
+EVERY_SECONDS = 600
 EXPIRED = f"Files are kept for {EXPORT_LIFE.days} days."
 WITHDRAWN = "Someone in it has since withdrawn and taken their data."
+
+
+def keep_clearing(stopping: threading.Event) -> None:
+    """For a thread beside the web server, so that files go even if nobody opens their pages."""
+    while not stopping.wait(EVERY_SECONDS):
+        try:
+            clear_out()
+        except Error as error:
+            logger.warning("Old uploads and exports were not deleted (%s).", type(error).__name__)
+        connection.close()
 
 
 def clear_out() -> None:

@@ -70,6 +70,13 @@ def test_a_mapping_is_built_used_and_remembered(world, client):
     assert not other.context["summary"].refused.count
 
 
+def test_a_columns_page_sent_again_means_the_same(client):
+    shown = upload(client, "participant,visit,Left,Right,fast_3\nP1,baseline,1,2,3\n")
+    check(client, shown, {"Left": "fast_1"})
+    confirm(client, check(client, shown, {"Left": "fast_1"}))
+    assert Response.objects.get().answers == {"fast_1": 1, "fast_3": 3}
+
+
 def test_identifying_cells_are_never_stored(client):
     reply = upload(client, LOG.replace("Kneeling", "Ring 6123 4567"), name="S1234567D.csv")
     record = Import.objects.get()

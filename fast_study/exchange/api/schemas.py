@@ -22,7 +22,7 @@ class Error(BaseModel):
 
 class Paging(BaseModel):
     limit: int = Field(100, ge=1, le=500, description="Records to a page")
-    after: int = Field(0, ge=0, description="Set by `next`")
+    after: int = Field(0, ge=0, description="Comes with the address of the next page")
 
 
 class ResponseFilter(Paging):
@@ -57,7 +57,7 @@ class Item(BaseModel):
     key: str
     label: str
     values: list[int]
-    about: str | None = Field(description="The key in `own_words` of what it rates")
+    about: str | None = Field(description="The key in own_words of what it rates")
 
 
 class Instrument(BaseModel):

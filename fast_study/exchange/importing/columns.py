@@ -1,5 +1,6 @@
 """The page on which a person says what each column of an upload holds."""
 
+import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -17,7 +18,7 @@ from instruments.study import Study
 
 Choices = list[tuple[str, str]]
 # Two fields to a column and three to a recoding stay under Django's 1,000 for a request.
-MOST_COLUMNS, MOST_RECODINGS, SPARE_RECODINGS = 400, 60, 3
+MOST_COLUMNS, MOST_RECODINGS, SPARE_RECODINGS = 400, 50, 5
 BASICS = {
     "participant": "Participant’s code",
     "site": "Site",
@@ -42,8 +43,9 @@ def _select(label: str, choices: Choices, initial: str) -> forms.Field:
     return forms.ChoiceField(choices=choices, initial=initial, required=False, widget=widget)
 
 
-def _text(label: str, initial: str) -> forms.Field:
-    widget = forms.TextInput({"aria-label": label, "class": "form-control"})
+def _text(number: int, label: str, initial: str) -> forms.Field:
+    named = {"aria-label": f"Recoding {number}: {label}", "placeholder": label}
+    widget = forms.TextInput({**named, "class": "form-control"})
     return forms.CharField(initial=initial, required=False, max_length=200, widget=widget)
 
 
@@ -92,7 +94,8 @@ class ColumnsForm(forms.Form):
         whole = (rule.visit for rule in self._rules if not (rule.column or rule.value))
         self.initial["visit"] = _visit_key(study, next(whole, ""))
         fields, visits = [("", "Skip this column"), *fields], [("", "As in the row"), *visits]
-        for n, one in enumerate(self._columns):
+        for one in self._columns:
+            n = _name(one)
             self.fields[f"field-{n}"] = _select(f"{one.column} holds", fields, one.field)
             self.fields[f"visit-{n}"] = _select(f"Visit of {one.column}", visits, one.visit)
         self._recodings = [rule for rule in self._rules if rule.value][:MOST_RECODINGS]
@@ -103,15 +106,15 @@ class ColumnsForm(forms.Form):
         targets |= {f"field:{one.key}": f"Every item of {one.name}" for one in study.loaded}
         for rule in self._recodings:
             targets.setdefault(_target(rule), rule.column or rule.field)
-        choices = [("", "Choose…"), *targets.items()]
+        choices = [("", "Choose a column"), *targets.items()]
         for n, rule in enumerate([*self._recodings, *[Rule("")] * SPARE_RECODINGS]):
             self.fields[f"in-{n}"] = _select(f"Recoding {n + 1}: where", choices, _target(rule))
-            self.fields[f"value-{n}"] = _text(f"Recoding {n + 1}: value in the file", rule.value)
-            self.fields[f"means-{n}"] = _text(f"Recoding {n + 1}: what it means", rule.means)
+            self.fields[f"value-{n}"] = _text(n + 1, "Value in the file", rule.value)
+            self.fields[f"means-{n}"] = _text(n + 1, "What it means", rule.means)
 
     def _rows(self) -> Iterator[tuple[Suggestion, Any, Any]]:
-        for n, one in enumerate(self._columns):
-            yield one, self[f"field-{n}"], self[f"visit-{n}"]
+        for one in self._columns:
+            yield one, self[f"field-{_name(one)}"], self[f"visit-{_name(one)}"]
 
     def _is_mapped(self, one: Suggestion) -> bool:
         return any(fold(rule.column) == fold(one.column) for rule in self._rules)
@@ -144,13 +147,15 @@ class ColumnsForm(forms.Form):
             rules.append(Rule("", "visit", visit))
         return {
             "mapping": [stored_rule(rule) for rule in dict.fromkeys(rules)],
-            "columns": [one.column for one in self._columns],
+            "columns": sorted(one.column for one in self._columns),
             **{key: self.cleaned_data[key] for key in ("missing", "dates", "add_sites")},
         }
 
     def _column_rules(self) -> list[Rule]:
         changed = []
         for one, *fields in self._rows():
+            if fields[0].name not in self.data:
+                continue
             field, visit = (self.cleaned_data[bound.name] for bound in fields)
             if (field, visit) != (one.field, one.visit) or (field and not one.sure):
                 changed.append(Rule(one.column, field, visit if field else ""))
@@ -170,6 +175,11 @@ class ColumnsForm(forms.Form):
                 column, field = (name, "") if kind == "column" else ("", name)
                 yield Rule(column, field, value=value, means=means)
         yield from [rule for rule in self._rules if rule.value][MOST_RECODINGS:]
+
+
+def _name(one: Suggestion) -> str:
+    """Not its place: columns move as they are mapped, and an older page may be sent again."""
+    return hashlib.sha256(one.column.encode()).hexdigest()[:12]
 
 
 def _target(rule: Rule) -> str:
