@@ -27,9 +27,9 @@ _MOST_PAIRS = 40
 
 def structure_section(subject: Subject) -> Section:
     complete = counted(subject.bank["complete"], "person", "people")
-    who = Paragraph(f"This check and the next two use the {complete} who answered every item.")
-    blocks = [
-        Section("factors", "One dimension", [*_factors(subject), who]),
+    blocks: list[Block] = [
+        Paragraph(f"These checks use the {complete} who answered every item."),
+        Section("factors", "One dimension", _factors(subject)),
         Section("dependence", "Local dependence", _dependence(subject)),
         Section("mokken", "Scalability and monotonicity", _mokken(subject)),
     ]
@@ -86,6 +86,7 @@ def _common_variance(subject: Subject) -> list[Block]:
         else:
             limit = number(criteria.LOWEST_ECV)
             text += f"and should be over {limit}. {ecv_doubt(subject)}".rstrip()
+        text = f"{text} {ecv.details.get('note', '')}".rstrip()
     largest = listed(number(value) for value in eigenvalues[:3])
     return [Paragraph(f"{text} The polychoric matrix's largest eigenvalues are {largest}.")]
 
@@ -98,8 +99,9 @@ def _dependence(subject: Subject) -> list[Block]:
         f"After one factor, the largest residual correlation is {number(largest.value)} in size, "
         f"between {listed(largest.details['items'])}. "
     )
+    text += "".join(f"{subject[f'cfa/residual/{key}'].reason} " for key in subject.repeats)
     if not pairs:
-        return [Paragraph(f"{text}No pair is over {criteria.HIGHEST_RESIDUAL}.")]
+        return [Paragraph(f"{text}No pair in the model is over {criteria.HIGHEST_RESIDUAL}.")]
     text += f"{ref('pairs')} lists the pairs over {criteria.HIGHEST_RESIDUAL}."
     columns = [Column("Item flagged", "left"), Column("Paired with", "left"), Column("Residual")]
     rows = [[pair["item"], pair["with"], number_cell(pair["residual"])] for pair in pairs]

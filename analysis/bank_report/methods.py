@@ -54,14 +54,21 @@ _DIF = {
 _REFERENCES = {
     "Asparouhov": "Asparouhov T, Muthén B. Simple second order chi-square correction. Mplus "
     "technical appendix, 2010.",
-    "Choi": "Choi SW, Gibbons LE, Crane PK. J Stat Softw 2011;39(8):1–30.",
-    "Kang": "Kang T, Chen TT. J Educ Meas 2008;45:391–406.",
-    "Klokker": "Klokker L and others. BMJ Open 2016;6:e011174.",
-    "Olsson": "Olsson U. Psychometrika 1979;44:443–460.",
-    "Samejima": "Samejima F. Psychometrika Monograph 17, 1969.",
+    "Choi": "Choi SW, Gibbons LE, Crane PK. lordif: an R package for detecting differential item "
+    "functioning using iterative hybrid ordinal logistic regression/item response theory and "
+    "Monte Carlo simulations. J Stat Softw 2011;39(8):1–30.",
+    "Kang": "Kang T, Chen TT. Performance of the generalized S-X² item fit index for polytomous "
+    "IRT models. J Educ Meas 2008;45:391–406.",
+    "Klokker": "Klokker and others. BMJ Open 2016;6:e011174.",
+    "Olsson": "Olsson U. Maximum likelihood estimation of the polychoric correlation coefficient. "
+    "Psychometrika 1979;44:443–60.",
+    "Samejima": "Samejima F. Estimation of latent ability using a response pattern of graded "
+    "scores. Psychometrika Monograph Supplement 17, 1969.",
     "Sijtsma": "Sijtsma K, Molenaar IW. Introduction to Nonparametric Item Response Theory. "
-    "Sage, 2002.",
-    "Thissen": "Thissen D, Pommerich M, Billeaud K, Williams VSL. Appl Psychol Meas 1995;19:39–49.",
+    "Thousand Oaks, CA: Sage, 2002.",
+    "Thissen": "Thissen D, Pommerich M, Billeaud K, Williams VSL. Item response theory for scores "
+    "on tests including polytomous items with ordered responses. "
+    "Appl Psychol Meas 1995;19:39–49.",
 }
 
 

@@ -43,10 +43,13 @@ def findings(subject: Subject) -> Iterator[str]:
         missed = [i.upper() for i in criteria.FIT if i not in fit or not criteria.meets(i, fit[i])]
         verdict = f"misses the limit for {listed(missed)}" if missed else "meets all four limits"
         yield f"The fit of one factor {verdict} ({shown})."
-    if (ecv := subject["ecv"].value) is not None and ecv <= criteria.LOWEST_ECV:
-        yield f"ECV is low, at {number(ecv)}. {ecv_doubt(subject)}".strip()
-    if (h := subject["mokken/h"].value) is not None and h < criteria.LOWEST_H:
-        yield f"Scalability is low, at H = {number(h)}."
+    if (ecv := subject["ecv"].value) is not None:
+        share = f"A general factor explains {percent(ecv)} of the common variance (ECV)"
+        low = f"{share}, which is low. {ecv_doubt(subject)}".strip()
+        yield low if ecv <= criteria.LOWEST_ECV else f"{share}."
+    if (h := subject["mokken/h"].value) is not None:
+        enough = "low" if h < criteria.LOWEST_H else "sufficient"
+        yield f"Scalability is {enough}, at H = {number(h)}."
     if not subject.parameters:
         return
     if judged := [
@@ -81,7 +84,9 @@ def _tally(subject: Subject) -> str:
     if not subject.parameters:
         return f"{start}, which could not be calibrated."
     if len(subject.with_verdict("keep")) == len(subject.items):
-        return f"{start}, and none raises a flag."
+        whole = all(subject[key].value is not None for key in ("cfa/chi2", "mokken/h"))
+        which = "" if whole else " in the checks that could be made"
+        return f"{start}, and none raises a flag{which}."
     phrases = {
         "keep": ("raises no flag", "raise no flag"),
         "flagged": ("is flagged", "are flagged"),
@@ -110,6 +115,16 @@ def cautions(subject: Subject) -> Iterator[str]:
         yield (
             f"Only {bank['complete']:,} of {n:,} people answered every item. The factor models, "
             "Mokken scaling and S-X² rest on them alone."
+        )
+    if repeats := subject.repeats:
+        yield (
+            f"The factor models leave out {named(repeats)}, for repeating another item exactly. A "
+            "repeat inflates both items' slopes: take it out of the scale and calibrate again."
+        )
+    if against := [k for k in subject.items if (subject[f"cfa/loading/{k}"].value or 0) < -0.3]:
+        yield (
+            f"The answers to {named(against)} run against the rest, which lowers every item's H. "
+            "Mark what should be reversed in the definition, and calibrate again."
         )
     improper = [key for key in subject.items if "improper" in subject[f"cfa/loading/{key}"].details]
     if improper:

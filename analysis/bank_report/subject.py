@@ -51,6 +51,12 @@ class Subject:
     def anchors(self) -> list[str]:
         return [key for key in self.parameters if self.items[key]["anchor"]]
 
+    @property
+    def repeats(self) -> list[str]:
+        """Items that correlate perfectly with another, and so have no residual."""
+        residuals = {key: self[f"cfa/residual/{key}"] for key in self.items}
+        return [key for key, one in residuals.items() if one.value is None and one.details]
+
     def label(self, key: str, width: int = 500) -> str:
         whole = self.instrument.item(key).label
         # Text without spaces, such as Chinese, cannot be cut at a word.
@@ -73,7 +79,7 @@ class Subject:
 
 
 def ecv_doubt(subject: Subject) -> str:
-    """Why a low ECV may mean nothing here, or "". On purely one-factor data it is erratic."""
+    """Why a low ECV may mean nothing here, or ""."""
     first, second = subject.bank["eigenvalues"][:2]
     if first <= DOMINANT_RATIO * second:
         return ""

@@ -15,14 +15,15 @@ class NoEstimate(Exception):
     """The data cannot give a result. The message is the reason, in plain words."""
 
 
+class SameItem(NoEstimate):
+    def __init__(self, first: str, second: str) -> None:
+        super().__init__(f"{first} and {second} correlate perfectly.")
+        self.first, self.second = first, second
+
+
 def ranked(column: Floats) -> Codes:
     """Each answer's place among the different answers given. The column has no blank."""
     return np.searchsorted(np.unique(column), column)
-
-
-def complete_rows(answers: Floats) -> Floats:
-    rows: Floats = answers[~np.isnan(answers).any(axis=1)]
-    return rows
 
 
 def indicators(codes: Codes, width: int) -> Floats:

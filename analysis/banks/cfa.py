@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import chdtrc
 
-from analysis.banks.answers import NoEstimate, complete_rows
+from analysis.banks.answers import NoEstimate
 from analysis.banks.polychoric import Polychorics, polychorics
 from analysis.estimates import Estimate
+from analysis.statistics.arrays import complete_rows
 from instruments.graded import Floats
 
 FEWEST_ITEMS = 4

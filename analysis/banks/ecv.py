@@ -4,18 +4,38 @@ import numpy as np
 from scipy.optimize import minimize
 
 from analysis.banks.answers import NoEstimate
+from analysis.banks.criteria import LOWEST_ECV
+from analysis.estimates import Estimate
 from instruments.graded import Floats
 
 GROUP_FACTORS = 3
 # With fewer items, three factors have more parameters than there are correlations.
 FEWEST_ITEMS = 6
+# A factor with fewer items is no group, and one with this share of them all is no group either.
+SMALLEST_GROUP, DOMINANT = 3, 0.75
 
 
-def explained_common_variance(correlations: Floats) -> float:
+def explained_common_variance(correlations: Floats, n: int) -> Estimate:
+    """Where the items measure one thing, two of the three factors are noise, and so would be a
+    general factor drawn from their correlations. Rather than flag such a bank, the factor that
+    holds the items is taken as the general one."""
     if len(correlations) < FEWEST_ITEMS:
         raise NoEstimate(f"Three group factors need at least {FEWEST_ITEMS} items.")
     pattern, factor_correlations = _oblimin(_minimum_residual(correlations, GROUP_FACTORS))
-    higher = _minimum_residual(factor_correlations, 1)[:, 0].clip(-1, 1)
+    share = _general_share(pattern, _minimum_residual(factor_correlations, 1)[:, 0].clip(-1, 1))
+    held = np.bincount(np.abs(pattern).argmax(axis=1), minlength=GROUP_FACTORS)
+    if share > LOWEST_ECV or held.min() >= SMALLEST_GROUP or held.max() < DOMINANT * len(pattern):
+        return Estimate(share, n)
+    note = (
+        f"The items do not form three groups: one factor holds {held.max()} of the "
+        f"{len(pattern)}, and was taken as the general factor."
+    )
+    details = {"note": note, "second_order": share}
+    return Estimate(_general_share(pattern, factor_correlations[held.argmax()]), n, details=details)
+
+
+def _general_share(pattern: Floats, higher: Floats) -> float:
+    """`higher` holds each group factor's loading on the general factor."""
     general = np.sum((pattern @ higher) ** 2)
     return float(general / (general + np.sum(pattern**2 * (1 - higher**2))))
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from analysis.banks.answers import MOST_CATEGORIES, Codes, NoEstimate, indicators, ranked
+from analysis.banks.answers import MOST_CATEGORIES, Codes, NoEstimate, SameItem, indicators, ranked
 from instruments.graded import Floats
 
 HIGHEST = 0.999
@@ -104,7 +104,7 @@ def polychorics(answers: Floats, items: Sequence[str]) -> Polychorics:
     one_to_one = (tables > 0).sum(axis=(1, 2)) == np.minimum(counts[first], counts[second])
     if (perfect := one_to_one & (np.abs(rho) > 0.95) | (np.abs(rho) > HIGHEST - 1e-6)).any():
         pair = perfect.argmax()
-        raise NoEstimate(f"{items[first[pair]]} and {items[second[pair]]} correlate perfectly.")
+        raise SameItem(items[first[pair]], items[second[pair]])
 
     shares = tables / n
     probability, slope, _ = _cells(rho, cuts[first], cuts[second])

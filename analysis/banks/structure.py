@@ -5,12 +5,14 @@ from typing import Any
 import numpy as np
 
 from analysis.banks import cfa, mokken
-from analysis.banks.answers import NoEstimate, complete_rows
+from analysis.banks.answers import NoEstimate, SameItem
 from analysis.banks.criteria import HIGHEST_RESIDUAL, mokken_id
 from analysis.banks.ecv import explained_common_variance
 from analysis.banks.polychoric import Polychorics
 from analysis.banks.sample import Sample
 from analysis.estimates import Estimate, Results
+from analysis.statistics.arrays import complete_rows
+from analysis.statistics.bands import detailed
 from instruments.graded import Floats
 
 _EIGENVALUES_KEPT = 10
@@ -40,6 +42,14 @@ def _factors(results: Results, rows: Floats, keys: list[str], second: tuple[str,
     models = {"cfa": None} | ({"cfa2": np.isin(keys, second)} if second else {})
     try:
         pairs = cfa.correlate(rows, keys)
+    except SameItem as twins:
+        # The plainest local dependence of all: flag the repeat, and fit the rest without it.
+        rest = [key for key in keys if key != twins.second]
+        _factors(results, rows[:, np.isin(keys, rest)], rest, second)
+        missing = Estimate.missing(str(twins), n)
+        found |= {f"{name}/loading/{twins.second}": missing for name in models}
+        found[f"cfa/residual/{twins.second}"] = detailed(missing, dependent_on=[twins.first])
+        return
     except NoEstimate as reason:
         found["ecv"] = Estimate.missing(str(reason), n)
         for name in models:
@@ -63,7 +73,7 @@ def _factors(results: Results, rows: Floats, keys: list[str], second: tuple[str,
     matrix = pairs.square(pairs.correlations, 1)
     results.extras["eigenvalues"] = np.linalg.eigvalsh(matrix)[::-1][:_EIGENVALUES_KEPT].tolist()
     try:
-        found["ecv"] = Estimate(explained_common_variance(matrix), n)
+        found["ecv"] = explained_common_variance(matrix, n)
     except NoEstimate as reason:
         found["ecv"] = Estimate.missing(str(reason), n)
 

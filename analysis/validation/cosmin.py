@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from analysis.banks.criteria import FIT, meets
 from analysis.estimates import Results
 from analysis.validation.design import Design
 from analysis.validation.hypotheses import HELD, NOT_TESTABLE
@@ -12,8 +13,6 @@ from analysis.validation.wording import beside, people
 YEAR = 2018
 SUFFICIENT, INSUFFICIENT, INDETERMINATE = "sufficient", "insufficient", "indeterminate"
 
-# Each index of fit: its edge, and whether a good fit lies over it.
-FIT = {"cfi": (0.95, True), "tli": (0.95, True), "rmsea": (0.06, False), "srmr": (0.08, False)}
 LEAST = {"alpha": 0.70, "icc": 0.70, "criterion": 0.70, "auc": 0.70}
 SHARE_HELD = 0.75
 # Our own rule: a figure from fewer people is shown, but earns no rating either way.
@@ -79,11 +78,10 @@ class _Rater:
         key = f"cfi/{self.scale_id}"
         met: list[str] = []
         unmet: list[str] = []
-        for name, (edge, over) in FIT.items():
+        for name, (edge, _) in FIT.items():
             if (value := self.results.estimates[f"{name}/{self.scale_id}"].value) is not None:
-                good = value > edge if over else value < edge
                 shown = f"{name.upper()} {beside(value, edge, 3)}"
-                (met if good else unmet).append(shown)
+                (met if meets(name, value) else unmet).append(shown)
         # Unrelated items have no CFI, and their small residuals are no sign of a factor.
         if (cfi := self.results.estimates[key]).value is None:
             return Rating(INDETERMINATE, cfi.reason, key)
@@ -169,6 +167,8 @@ class _Rater:
         value = round(sign * estimate.value, 9)
         side = f"{edge:.2f} or more" if value >= edge else f"under {edge:.2f}"
         reason = f"{name} is {beside(value, edge)}, which is {side}."
+        if estimate.n >= FEWEST and estimate.ci and estimate.ci[0] < sign * edge < estimate.ci[1]:
+            reason += f" Its interval includes {edge:.2f}."
         return _rate(value >= edge, reason, estimate.n, key)
 
 

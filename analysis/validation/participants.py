@@ -15,6 +15,9 @@ from analysis.statistics.descriptive import summary
 from analysis.validation.sample import Sample
 from instruments.study import Visit
 
+# With fewer in either group, the tests' large-sample p values mean nothing.
+FEWEST_COMPARED = 5
+
 
 def add_flow(sample: Sample, results: Results) -> None:
     design, target, conduct = sample.design, sample.design.target, sample.dataset.conduct
@@ -87,6 +90,9 @@ def add_attrition(sample: Sample, results: Results) -> None:
             test = Estimate.missing(reason, sum(map(len, groups)))
         elif not any(map(len, groups)):
             test = Estimate.missing("This was not recorded for anyone.", 0)
+        elif min(map(len, groups)) < FEWEST_COMPARED:
+            reason = f"A test takes at least {FEWEST_COMPARED} lost and {FEWEST_COMPARED} kept."
+            test = Estimate.missing(reason, sum(map(len, groups)))
         elif options:
             test = chi_square(np.array([_counts(group, options) for group in groups]))
         else:

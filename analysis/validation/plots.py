@@ -1,13 +1,14 @@
 """Data to draw from, of a size that does not grow with the study."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from analysis.statistics.arrays import Floats, distinct, paired, present, tied
+from analysis.statistics.arrays import Floats, distinct, paired, tied
 from analysis.statistics.descriptive import summary
 
 GRID = 30
@@ -36,24 +37,30 @@ def points(x: Floats, y: Floats) -> dict[str, Any]:
     }
 
 
-def histogram(scores: Floats, lowest: float, highest: float) -> dict[str, Any]:
-    """Bars over a scale's whole range, each spanning equally many of the usual scores.
+def histograms(visits: Mapping[str, Floats], lowest: float, highest: float) -> dict[str, Any]:
+    """The same bars at each visit, over the whole range, spanning equally many usual scores.
 
     Scores fall on a lattice (thirds of a point, say). Bars that ignored it would hold two
     possible scores and three by turns, and show a comb that is not in the people.
     """
-    scores = present(scores)
-    values, counts = np.unique(scores, return_counts=True)
+    values, counts = np.unique(np.concatenate(list(visits.values())), return_counts=True)
     span = highest - lowest or 1.0
     steps = _lattice((values - lowest) / span, counts)
-    bars = min(MOST_BARS, max(11, math.ceil(math.sqrt(len(scores)))))
+    bars = min(MOST_BARS, max(11, math.ceil(math.sqrt(max(map(len, visits.values()))))))
     if steps:
         each = math.ceil((steps + 1) / bars)
         edges = lowest + (np.arange(steps // each + 2) * each - 0.5) * span / steps
+        # The last bar may hold fewer scores, and must not reach past the scale's end.
+        edges[-1] = lowest + span + 0.5 * span / steps
     else:
         edges = np.linspace(lowest, lowest + span, bars + 1)
-    counted = np.histogram(scores.clip(edges[0], edges[-1]), tied(edges))[0]
-    return {"edges": _listed(edges), "counts": counted.tolist()}
+    return {
+        visit: {
+            "edges": _listed(edges),
+            "counts": np.histogram(scores.clip(*tied(edges)[[0, -1]]), tied(edges))[0].tolist(),
+        }
+        for visit, scores in visits.items()
+    }
 
 
 def boxes(groups: Floats, values: Floats) -> list[dict[str, float | None]]:

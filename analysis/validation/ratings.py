@@ -87,8 +87,9 @@ def _icc(table: pd.DataFrame, one_column: str) -> Estimate:
         return Estimate.missing(one_column, len(table))
     if (n := len(table.dropna())) < agreement.FEWEST:
         return too_few(n, agreement.FEWEST, f"participants have all {table.shape[1]} scores")
-    icc = agreement.icc_average(table.to_numpy(dtype=np.float64))
-    return bands.ICC.judge(bands.detailed(icc, k=table.shape[1]))
+    scores = table.to_numpy(dtype=np.float64)
+    icc, single = agreement.icc_average(scores), agreement.icc_single(scores).as_json()
+    return bands.ICC.judge(bands.detailed(icc, k=table.shape[1], single=single))
 
 
 def _natural(name: str) -> tuple[str, int, str]:

@@ -19,17 +19,18 @@ _DESCRIPTIVES = ("mean", "sd", "q1", "median", "q3", "floor", "ceiling")
 def add_distributions(sample: Sample, results: Results) -> None:
     histograms = results.extras["histograms"] = {}
     for scale_id in sample.design.plan.scales:
-        lowest, highest = score_range(*sample.study.scales[scale_id])
+        scored = {}
         for visit in sample.study.visits:
-            scores = present(sample.scores(scale_id, visit.key))
             if reason := sample.design.not_given(scale_id, visit.key):
                 found = dict.fromkeys(_DESCRIPTIVES, not_applicable(reason))
             else:
-                found = _describe(scores, lowest, highest)
+                found = _describe(sample, scale_id, visit.key)
             results.estimates |= {f"{name}/{scale_id}/{visit.key}": e for name, e in found.items()}
-            if len(scores):
-                drawn = plots.histogram(scores, lowest, highest)
-                histograms.setdefault(scale_id, {})[visit.key] = drawn
+            if found["mean"].n:
+                scored[visit.key] = present(sample.scores(scale_id, visit.key))
+        if scored:
+            possible = score_range(*sample.study.scales[scale_id])
+            histograms[scale_id] = plots.histograms(scored, *possible)
     results.extras["options"] = {
         visit.key: {
             key: _option_counts(sample, key, visit.key)
@@ -110,8 +111,17 @@ def correlate(results: Results, key: str, x: Floats, y: Floats) -> Estimate:
     return estimate
 
 
-def _describe(scores: Floats, lowest: float, highest: float) -> dict[str, Estimate]:
+def _describe(sample: Sample, scale_id: str, visit: str) -> dict[str, Estimate]:
+    (instrument, scale), scores = sample.study.scales[scale_id], sample.scores(scale_id, visit)
+    lowest, highest = score_range(instrument, scale)
     ends = {"floor": scores <= lowest, "ceiling": scores >= highest}
+    if scale.method == "t_score":
+        # From only some of the items, as in an adaptive test, no answers reach the bank's ends.
+        points = sample.points(scale_id, visit)
+        for name, side in (("floor", 0), ("ceiling", -1)):
+            extreme = points == [instrument.levels(key)[side] for key in scale.items]
+            ends[name] |= (extreme | np.isnan(points)).all(axis=1) & ~np.isnan(scores)
+    scores = present(scores)
     return {
         "mean": descriptive.mean(scores),
         "sd": descriptive.standard_deviation(scores),

@@ -18,6 +18,8 @@ METHODS = {
     "mic_mean": "Mean change",
     "half_sd": "Half an SD",
 }
+# How far from a half the share improved may lie before the report warns of it.
+_BALANCED = 0.2
 
 
 def change(f: Findings) -> Section:
@@ -44,8 +46,8 @@ def _responsiveness(f: Findings) -> Iterator[Block | str]:
     if f.has(mean):
         size = f", a standardised response mean of {f.value(srm)}" if f.has(srm) else ""
         said.append(
-            f"{f.subject} changed by a mean of {f.value(mean)} points between the two "
-            f"visits{size} ({ref('change')})."
+            f"The mean change in {f.subject} was {f.value(mean)} points{f.bracket(mean)}"
+            f"{size} ({ref('change')})."
         )
     if f.has(rho):
         said.append(
@@ -55,8 +57,9 @@ def _responsiveness(f: Findings) -> Iterator[Block | str]:
     if f.has(auc):
         said.append(
             f"For telling those who improved ({f.group(f.target, 'improved')}) from the rest, the "
-            f"area under the ROC curve (AUC) was {f.value(auc)}."
+            f"area under the ROC curve (AUC) was {f.value(auc)}{f.bracket(auc)}."
         )
+    said += _present_state(f)
     if not f.plan.anchor_for(f.target):
         said.append("With no anchor, these figures describe change but do not show responsiveness.")
     yield " ".join(said) + f.thin(rho if f.has(rho) else mean)
@@ -76,6 +79,18 @@ def _responsiveness(f: Findings) -> Iterator[Block | str]:
     yield from _discrimination(f)
 
 
+def _present_state(f: Findings) -> list[str]:
+    """People asked how they have changed often say how they are now."""
+    anchor, change = f.plan.anchor_for(f.target), f"anchor_rho/{f.target}"
+    now = f"criterion/{anchor.scale}/{f.last.key}" if anchor else ""
+    if not f.has(change) or f.few(change) or abs(f[now].value or 0) <= abs(f[change].value or 0):
+        return []
+    return [
+        f"The anchor correlated more closely with the score {f.at(f.last)} ({f.rho(now)}) than "
+        "with change, so it may reflect participants’ present state more than their change."
+    ]
+
+
 def _correlations(f: Findings) -> Iterator[Block | str]:
     anchors = {f.anchor_name(scale) for scale in f.scales} - {""}
     shared = len(anchors) == 1
@@ -93,6 +108,8 @@ def _correlations(f: Findings) -> Iterator[Block | str]:
         row = [f.heading(key.partition("/")[2]), f.n(key), f.cell(key), *f.p(key), f.verdict(key)]
         groups.setdefault(group, []).append(row)
     note = f"Bands, by size whatever the sign: {parts.band_words(bands.RESPONSIVENESS)}."
+    if any(f.sign(key).startswith("negative") for *_, key in entries):
+        note += " Where two measures are scored in opposite directions, ρ should be negative."
     columns = [SCALE, N, Column("ρ (95% CI)"), *P, BAND]
     yield Table("change-rho", "Correlations of change", columns, parts.grouped(groups), [note])
     caption = "Correlations of change against the protocol’s bands."
@@ -190,7 +207,8 @@ def _important_change(f: Findings) -> Iterator[Block | str]:
         )
     else:
         text = (
-            f"The minimal important change (MIC) of {f.subject} was {f.value(mic)} points by the "
+            f"The minimal important change (MIC) of {f.subject} was {f.value(mic)} points"
+            f"{f.bracket(mic)} by the "
             f"{_IN_WORDS[mic.partition('/')[0]]} method ({ref('mic')}).{f.thin(mic)}"
         )
         if doubt := f[mic].details.get("doubt"):
@@ -202,10 +220,23 @@ def _important_change(f: Findings) -> Iterator[Block | str]:
             )
         elif error is not None:
             text += f" Its size exceeds the MDC95 of {f.value(mdc)}."
+        text += _lopsided(f)
     others = any(True for _ in thresholds(f, "mic-comparators", "", f.scales[1:]))
     yield text + f" The comparators’ figures are in {ref('mic-comparators')}." * others
     yield from thresholds(f, "mic", f.subject, f.scales[:1])
     yield from _responders(f)
+
+
+def _lopsided(f: Findings) -> str:
+    counts = f[f"auc/{f.target}"].details
+    if "improved" not in counts:
+        return ""
+    share = counts["improved"] / (counts["improved"] + counts["others"])
+    text = f" The anchor counts {percent(share)} as improved."
+    return text + (
+        " So far from a half, the ROC and predictive estimates are biased, and the adjustment is "
+        "only approximate."
+    ) * (abs(share - 0.5) > _BALANCED)
 
 
 def thresholds(f: Findings, key: str, of: str, scales: tuple[str, ...]) -> Iterator[Block]:

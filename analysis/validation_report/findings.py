@@ -101,8 +101,7 @@ class Findings:
         return f"{plain(low)}\xa0to\xa0{plain(high, signed=low < 0)}"
 
     def decimals(self, scale_id: str) -> int:
-        low, high = self.limits(scale_id)
-        return 2 if high - low <= 20 else 1
+        return self.design.digits(scale_id)
 
     def at(self, visit: Visit) -> str:
         """When a visit was: "at baseline", "before surgery", or else "at the visit “Clinic”"."""
@@ -220,6 +219,10 @@ class Findings:
         """ "0.82, 95% CI 0.75 to 0.88", to stand inside a sentence's brackets."""
         return self.value(key) + (f", 95%\xa0CI {ci}" if (ci := self._interval(key)) else "")
 
+    def bracket(self, key: str) -> str:
+        """ " (95% CI 0.75 to 0.88)", to follow a figure in a sentence."""
+        return f" (95%\xa0CI {ci})" if (ci := self._interval(key)) else ""
+
     def reason(self, key: str) -> str:
         """Without the count, which a table shows anyway, so that one footnote serves many cells."""
         reason = self[key].reason
@@ -229,7 +232,7 @@ class Findings:
         reason = re.sub(too_few, r"\1 (\2 needed)", reason)
         classes = r"^Too few participants: .* did not, where it takes (\d+) of each"
         return sentence(
-            re.sub(classes, r"Fewer than \1 improved, or fewer than \1 did not", reason)
+            re.sub(classes, r"It takes at least \1 who improved and \1 who did not", reason)
         )
 
     def cell(self, key: str, *, ci: bool = True) -> Cell:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from analysis.document import Block, Bullets, Cell, Column, Paragraph, Section, Table, ref
 from analysis.document.numbers import count_cell, listed, lower, percent
+from analysis.statistics.bands import END_EFFECT_SHARE
 from analysis.validation_report.findings import Findings
 from analysis.validation_report.parts import SCALE, Rows, section
 from analysis.validation_report.references import References
@@ -70,7 +71,7 @@ def _scoring(f: Findings) -> str:
     )
     rule = f.study.invalid
     if not rule.on:
-        return f"{text} No response was ruled invalid for its pattern of answers."
+        return f"{text} The study had no rule for excluding a response as invalid."
     faults = [f"more than {percent(rule.max_missing or 0)} of its items were blank"]
     faults = faults * (rule.max_missing is not None)
     faults += ["the same box was ticked throughout"] * rule.same_box
@@ -154,7 +155,9 @@ def _statistics(f: Findings, cite: References) -> Iterator[Block]:
         "everyone with the values that it needs; no missing score was imputed. Holm’s "
         f"method{cite('holm')} adjusted p values within each family of tests; each table that "
         "shows a Holm p is one family. Quartiles lie at position p(n + 1), as in SPSS. Means have "
-        "Student’s interval, and shares Wilson’s. Bands go by the estimate, not its interval. "
+        "Student’s interval, and shares Wilson’s. A floor or ceiling effect is a share of over "
+        f"{percent(END_EFFECT_SHARE)} at the lowest or highest possible score. The bands are those "
+        f"of the FAST protocol{cite('tang')}, and go by the estimate, not its interval. "
         f"Measurement properties were rated by COSMIN’s {f.extra('cosmin', 'year')} "
         f"criteria{cite('prinsen')}, with one added rule: a figure from fewer than "
         f"{f.extra('cosmin', 'fewest')} participants was rated indeterminate.",
@@ -193,7 +196,8 @@ def _statistics(f: Findings, cite: References) -> Iterator[Block]:
         text += (
             "Structural validity was tested on complete cases by a one-factor confirmatory model "
             "of polychoric correlations, fitted by diagonally weighted least squares with a scaled "
-            "and shifted χ² (WLSMV)."
+            "and shifted χ² (WLSMV), where a scale had four or more items and at least 50 such "
+            "cases, with either six for each item, or five for each and 100 in all."
         )
     if text:
         yield Paragraph(text.strip(), lead="Validity.")

@@ -8,8 +8,6 @@ from analysis.validation_report import parts
 from analysis.validation_report.findings import Findings
 from analysis.validation_report.parts import SCALE, N, P, Rows
 
-_FEWEST_COMPARED = 5
-
 
 def completion(f: Findings) -> Iterator[Block | str]:
     visits = [visit for visit in f.study.visits if f.extra("completion", visit.key, "attended")]
@@ -127,11 +125,12 @@ def attrition(f: Findings) -> Iterator[Block | str]:
     labels = {f"lost/{c.key}": lower(c.label) for c in f.study.characteristics}
     labels |= {f"lost/{scale}": f.name(scale) for scale in f.scales}
     rows: Rows = []
+    tested = any(map(f.has, labels))
     for key, (label, options, digits) in measures.items():
         sides = [f.extra("attrition", "rows", key, side) for side in ("kept", "lost")]
         if not any(side and side["n"] for side in sides):
             continue
-        test = [parts.statistic(f, f"lost/{key}"), *f.p(f"lost/{key}")]
+        test = [parts.statistic(f, f"lost/{key}"), *f.p(f"lost/{key}")] * tested
         if options:
             rows += [[label, "", "", *test], *parts.described(options, sides, digits)]
         else:
@@ -140,17 +139,16 @@ def attrition(f: Findings) -> Iterator[Block | str]:
         f"Of those seen {f.at(f.first)}, {lost:,} ({percent(lost / (lost + kept))}) gave no answers"
     )
     text += f" {f.at(f.last)}.{waiting}"
-    if min(lost, kept) < _FEWEST_COMPARED:
-        text += f" With so few {'lost' if lost < kept else 'kept'}, the tests below say little."
-    elif any(map(f.has, labels)):
+    if not tested:
+        text += f" Too few were {'lost' if lost < kept else 'kept'} to test for a difference."
+    else:
         none = "Those lost did not differ significantly from those kept, which does not show "
         none += "that they are alike"
         text += " " + parts.differences(f, labels, "Those lost differed from those kept in", none)
     yield text
     columns = [Column(f"{side}\n(n\xa0=\xa0{n:,})") for side, n in (("Kept", kept), ("Lost", lost))]
-    note = (
-        "Median (Q1 to Q3) or n (%). U, Mann-Whitney; χ², Pearson’s, with its degrees of freedom."
-    )
+    note = "Median (Q1 to Q3) or n (%)."
+    note += " U, Mann-Whitney; χ², Pearson’s, with its degrees of freedom." * tested
     if rows:
-        columns = [Column("Measure", "left"), *columns, Column("Test"), *P]
+        columns = [Column("Measure", "left"), *columns, *[Column("Test"), *P] * tested]
         yield Table("attrition", "Those kept and those lost, compared", columns, rows, [note])

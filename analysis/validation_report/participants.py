@@ -129,6 +129,8 @@ def _flow(f: Findings) -> Iterator[Block | str]:
             median, least, most = (plain(days[name]) for name in ("median", "min", "max"))
             text += f" Those seen {f.at(visit)} came a median of {median} days after the first "
             text += f"visit (range {least} to {most})."
+        elif not days["n"] and counts["visits"][visit.key]["attended"]:
+            text += f" The time to “{visit.label}” cannot be checked, as dates are missing."
     targets = {"enrolled": f.study.targets.enrolled, "stable": f.study.targets.stable}
     if aims := [f"{count:,} {name}" for name, count in targets.items() if count]:
         text += f" The study aimed for {listed(aims)}."

@@ -160,7 +160,7 @@ def bland_altman(
         if f.has(key)
     ]
     reach = max(abs(y) for y in (*points["y"], *(rule.y or 0 for rule in rules))) or 1
-    line = f"Bias {f.value(bias)} ({f.value(lower)} to {f.value(upper)}), " * f.has(lower)
+    line = f"Bias {f.value(bias)}, LoA {f.value(lower)} to {f.value(upper)}, " * f.has(lower)
     axes = Axis(labels[0], margin=0.04), Axis(labels[1], (-reach, reach), margin=0.06)
     return Plot(*axes, [cloud(points), *rules], title, f"{line}n = {f[bias].n:,}")
 

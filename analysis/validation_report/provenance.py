@@ -6,23 +6,14 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from importlib import metadata
 
-_PACKAGES = {
-    "FAST Study": "fast-study",
-    "NumPy": "numpy",
-    "SciPy": "scipy",
-    "pandas": "pandas",
-    "ReportLab": "reportlab",
-}
+from analysis import __version__
+
+_LIBRARIES = ("NumPy", "SciPy", "pandas", "ReportLab")
 
 
 def software_versions() -> dict[str, str]:
-    versions = {"FAST Study": "", "Python": platform.python_version()}
-    for name, package in _PACKAGES.items():
-        try:
-            versions[name] = metadata.version(package)
-        except metadata.PackageNotFoundError:
-            versions[name] = "(version unknown)"
-    return versions
+    libraries = {name: metadata.version(name) for name in _LIBRARIES}
+    return {"FAST Study": __version__, "Python": platform.python_version()} | libraries
 
 
 @dataclass(frozen=True)

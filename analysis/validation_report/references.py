@@ -26,6 +26,7 @@ _SOURCES = {
     "of patient-reported outcome measures. Qual Life Res 2018;27:1147–57.",
     "shrout": "Shrout PE, Fleiss JL. Intraclass correlations: uses in assessing rater reliability. "
     "Psychol Bull 1979;86:420–8.",
+    "tang": "Tang, Ng, Koh and Yeung, BMJ Open 2024;14:e076947.",
     "terluin2015": "Terluin B, Eekhout I, Terwee CB, de Vet HCW. Minimal important change (MIC) "
     "based on a predictive modeling approach was more precise than MIC based on ROC analysis. "
     "J Clin Epidemiol 2015;68:1388–96.",

@@ -3,7 +3,16 @@
 from collections.abc import Iterator
 
 from analysis.document import Block, Cell, Column, Section, Table, ref
-from analysis.document.numbers import count_cell, counted, listed, number_cell, p_cell
+from analysis.document.numbers import (
+    count_cell,
+    counted,
+    estimate_cell,
+    listed,
+    number,
+    number_cell,
+    p_cell,
+)
+from analysis.estimates import Estimate
 from analysis.statistics import bands
 from analysis.validation_report import parts
 from analysis.validation_report.findings import Findings
@@ -191,7 +200,7 @@ def _error(f: Findings) -> Iterator[Block | str]:
     yield from parts.by_scale(f, "bland-altman", captions, alt, plots)
 
 
-_LINE = "The limits of agreement are in brackets."
+_LINE = "LoA, limits of agreement."
 _LIMITS = (
     N,
     Column("Bias (95% CI)"),
@@ -227,6 +236,11 @@ def _rater(name: str) -> str:
     return f"Rater {name}" if len(name) < 4 else name
 
 
+def _single(f: Findings, key: str) -> Estimate:
+    absent = Estimate.missing(f[key].reason or "This was not estimated.", f[key].n)
+    return Estimate.from_json(found) if (found := f[key].details.get("single")) else absent
+
+
 def raters(f: Findings) -> Section:
     return section("raters", "Rater pilot", _raters(f) if f.extra("raters") else [])
 
@@ -246,14 +260,22 @@ def _raters(f: Findings) -> Iterator[Block | str]:
         text += (
             f" Agreement between raters was {f.band('inter_rater')} "
             f"(ICC\xa0{f.inline('inter_rater')}; "
-            f"{ref('raters')}). This is the reliability of the raters’ mean; that of a single "
-            "rater is no higher."
+            f"{ref('raters')}). This is the reliability of the raters’ mean."
         )
+        if (single := _single(f, "inter_rater")).value is not None:
+            text += f" For one rater’s score it was {number(single.value)}."
     yield f"In the pilot, {text}"
 
     def row(label: str, key: str) -> list[Cell]:
         k = f[key].details.get("k")
-        return [Cell(label), f.n(key), number_cell(k, 0), f.cell(key), f.verdict(key)]
+        return [
+            Cell(label),
+            f.n(key),
+            number_cell(k, 0),
+            f.cell(key),
+            f.verdict(key),
+            estimate_cell(_single(f, key)),
+        ]
 
     rows = parts.grouped(
         {
@@ -262,7 +284,9 @@ def _raters(f: Findings) -> Iterator[Block | str]:
         }
     )
     columns = [Column("Comparison", "left"), N, Column("k"), Column("ICC(A,k) (95% CI)"), BAND]
-    note = f"Two-way model, absolute agreement, mean of k raters or occasions. {_ICC_NOTE}"
+    columns.append(Column("ICC(A,1) (95% CI)"))
+    note = "Two-way model, absolute agreement. ICC(A,k) is for the mean of k raters or occasions, "
+    note += f"and ICC(A,1) for one. {_ICC_NOTE}"
     yield Table("raters", "Inter-rater and intra-rater reliability", columns, rows, [note])
     rows, plots = [], []
     for one in pilot["comparisons"]:

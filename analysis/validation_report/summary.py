@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from analysis.document import Block, Callout, Cell, Column, Paragraph, Table
 from analysis.document.numbers import DASH, counted, listed, sentence
+from analysis.statistics.content_validity import ASPECTS
 from analysis.validation_report import appraisal, change, validity
 from analysis.validation_report.findings import Findings
 from analysis.validation_report.parts import N, Rows
@@ -31,7 +32,10 @@ def _answer(f: Findings) -> str:
     ratings = f.extra("cosmin", "ratings", f.target)
     by_rating: dict[str, list[str]] = {"sufficient": [], "insufficient": [], "indeterminate": []}
     for one in f.extra("cosmin", "properties"):
-        by_rating[ratings[one["key"]]["rating"]].append(one["label"].lower())
+        name, rating = one["label"].lower(), ratings[one["key"]]["rating"]
+        if one["key"] == "criterion_validity" and rating != "indeterminate":
+            name += f" (against {f.name(f.scales[1])})"
+        by_rating[rating].append(name)
     met, failed, open_ = by_rating.values()
     who = counted(enrolled, "participant")
     if not met and not failed:
@@ -84,9 +88,8 @@ def _findings(f: Findings) -> Iterator[str]:
     if sound(mic := change.principal(f, f.target)) and f[mic].details.get("trustworthy"):
         yield f"The minimal important change was estimated at {f.value(mic)} points."
     if elements := f.extra("panel", "elements"):
-        aspects = validity.ASPECTS
         weak = sum(
-            any(f.band(f"icvi/{key}/{aspect}") in ("revise", "drop") for aspect in aspects)
+            any(f.band(f"icvi/{key}/{aspect}") in ("revise", "drop") for aspect in ASPECTS)
             for key in elements
         )
         if weak:
@@ -116,6 +119,8 @@ def _rating(f: Findings, name: str, keys: Sequence[str]) -> Cell:
         note = rated["reason"]
     elif shown and kind == "criterion_validity":
         note = f"Taking {f.name(f.scales[1])} as the standard."
+    if rated["rating"] != "indeterminate" and "Its interval includes" in rated["reason"]:
+        note = rated["reason"]
     return appraisal.judged(rated["rating"], note)
 
 
@@ -133,7 +138,7 @@ def _table(f: Findings) -> Table:
         rows.append([Cell(name, strong=True), *first, _rating(f, name, list(labels))])
         rows.extend(["", *cells] for cells in rest)
 
-    content = {f"scvi_ave/{aspect}": f"S-CVI/Ave, {aspect}" for aspect in validity.ASPECTS}
+    content = {f"scvi_ave/{aspect}": f"S-CVI/Ave, {aspect}" for aspect in ASPECTS}
     add("Content validity", content, "No panel ratings")
     add("Structural validity", {f"cfi/{target}": "One-factor CFI"}, "Too few items to test")
     visit = f.study.visit(f.design.first_visit(target))

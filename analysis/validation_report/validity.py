@@ -6,11 +6,11 @@ from analysis.document import Block, Cell, Column, Section, Table, ref
 from analysis.document.charts import Plot
 from analysis.document.numbers import counted, listed, number_cell, p_cell, sentence
 from analysis.statistics import bands
+from analysis.statistics.content_validity import ASPECTS
 from analysis.validation_report import parts
 from analysis.validation_report.findings import Findings
 from analysis.validation_report.parts import BAND, SCALE, N, P, Rows, section
 
-ASPECTS = ("relevance", "clarity")
 _MOST_NAMED = 6
 
 
@@ -164,7 +164,7 @@ def _structure(f: Findings) -> Iterator[Block | str]:
             yield reason
         else:
             others = reason.removeprefix("Not estimable. ")
-            yield f"{f.subject} could not be tested. {f.reason(own)} Nor could the rest. {others}"
+            yield f"No scale could be tested. {f.subject}: {f.reason(own)} The others: {others}"
         return
     if f.has(own):
         fit = listed(f"{k.upper()} {f.value(f'{k}/{f.target}')}" for k in ("cfi", "rmsea", "srmr"))
@@ -183,4 +183,6 @@ def _structure(f: Findings) -> Iterator[Block | str]:
         "approximation; SRMR, standardised root mean square residual."
     )
     title = "Fit of a one-factor model to each scale"
+    visits = {f.design.first_visit(scale) for scale in f.scales}
+    title += f" {f.at(f.study.visit(visits.pop()))}" if len(visits) == 1 else " when first given"
     yield Table("structure", title, [SCALE, N, *map(Column, labels)], rows, [note])

@@ -98,6 +98,15 @@ score_range <- function(scale) {
 exact <- function(id, visit) score_table(study$scales[[id]], visits[[visit]])
 # Rounded to nine decimals, so that equal scores and equal changes tie.
 score <- function(id, visit) round(exact(id, visit), 9)
+# At the floor (side 1) or ceiling (2). A T-score is there if all the items that were answered are.
+at_end <- function(id, visit, side) {
+  scale <- study$scales[[id]]
+  there <- c(-1, 1)[side] * (score(id, visit) - round(score_range(scale)[side], 9)) >= 0
+  if (scale$method != "t_score") return(there)
+  ends <- sapply(study$items[scale$items], function(item) range(item$points)[side])
+  ifelse(is.na(there), NA, there | colSums(t(points_of(visits[[visit]], scale$items)) != ends,
+                                           na.rm = TRUE) == 0)
+}
 first <- study$compared[1]
 second <- study$compared[2]
 change <- function(id) round(exact(id, second) - exact(id, first), 9)
@@ -222,14 +231,13 @@ recompute <- function(id) {
   stable <- function() change(all)[group(all, "stable")]
   sem <- function(d) sqrt(mean(d^2) / 2)
   quartile <- function(p) of(score(what, where), function(x) quantile(x, p, type = 6))
-  end <- function(side) round(score_range(study$scales[[what]])[side], 9)
   agreeing <- function() panel[[where]][panel$element == what] >= 3
   switch(name,
     mean = of(score(what, where), mean),
     sd = of(score(what, where), sd),
     q1 = quartile(0.25), median = quartile(0.5), q3 = quartile(0.75),
-    floor = of(score(what, where) <= end(1), mean),
-    ceiling = of(score(what, where) >= end(2), mean),
+    floor = of(at_end(what, where, 1), mean),
+    ceiling = of(at_end(what, where, 2), mean),
     groups = by_characteristic(all),
     alpha = cronbach(points_of(visits[[where]], study$scales[[what]]$items)),
     criterion = spearman(score(what, where), score(study$target, where)),

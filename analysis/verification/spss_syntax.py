@@ -47,6 +47,15 @@ def _spearman(first: str, second: str) -> str:
     return f"NONPAR CORR /VARIABLES={first} {second} /PRINT=SPEARMAN TWOTAIL /MISSING=PAIRWISE"
 
 
+def _t_score_ends(names: Scoring, scale_id: str, visit: str) -> Commands:
+    """A T-score is at an end if all the items that were answered are."""
+    instrument, scale = names.design.study.scales[scale_id]
+    for end, side in (("at_floor", 0), ("at_ceiling", -1)) if scale.method == "t_score" else ():
+        items = zip(names.points(scale_id, visit), scale.items, strict=True)
+        gaps = ", ".join(f"{name} - ({instrument.levels(key)[side]})" for name, key in items)
+        yield f"IF ({end} = 0 AND SUM(0, {gaps}) = 0) {end} = 1"
+
+
 def _one_visit(names: Scoring) -> Commands:
     design, target = names.design, names.design.target
     for scale_id in design.plan.scales:
@@ -58,6 +67,7 @@ def _one_visit(names: Scoring) -> Commands:
             yield _title(f"mean to ceiling, alpha /{scale_id}/{visit}")
             yield f"COMPUTE at_floor = ({score} <= {lowest!r})"
             yield f"COMPUTE at_ceiling = ({score} >= {highest!r})"
+            yield from _t_score_ends(names, scale_id, visit)
             yield f"DESCRIPTIVES VARIABLES={score} at_floor at_ceiling"
             yield f"EXAMINE VARIABLES={score} /PLOT=NONE /PERCENTILES(25,50,75)=HAVERAGE"
             if not design.not_several_items(scale_id, visit):

@@ -117,7 +117,7 @@ def test_ecv_of_a_second_order_model_is_the_square_of_its_higher_loading(higher)
     pattern = np.kron(np.eye(3), np.array([[0.8], [0.7], [0.6], [0.75]]))
     matrix = pattern @ np.where(np.eye(3), 1, higher**2) @ pattern.T
     np.fill_diagonal(matrix, 1)
-    assert explained_common_variance(matrix) == pytest.approx(higher**2, abs=1e-3)
+    assert explained_common_variance(matrix, 500).value == pytest.approx(higher**2, abs=1e-3)
 
 
 def test_h_is_one_less_the_share_of_guttman_errors():
@@ -138,3 +138,22 @@ def test_a_fall_between_rest_score_groups_is_a_violation():
 def test_equal_rest_scores_stay_together_and_leftovers_join_the_last_group():
     rest = np.repeat([0.0, 1, 2, 3, 4], [40, 30, 20, 40, 10])
     assert np.bincount(rest_groups(rest)).tolist() == [70, 70]
+
+
+def ecv_of(one):
+    pairs = cfa.correlate(table(one), one.keys)
+    return explained_common_variance(pairs.square(pairs.correlations, 1), pairs.n)
+
+
+def test_a_bank_of_one_trait_is_not_flagged_for_its_ecv():
+    found = [ecv_of(Simulation(500, [5] * 20, seed)) for seed in range(8)]
+    assert min(one.value for one in found) > 0.6
+    assert min(one.details.get("second_order", 1) for one in found) < 0.3
+
+
+def test_a_bank_of_two_unrelated_traits_is_flagged_for_its_ecv():
+    one = Simulation(500, [5] * 20)
+    other = one.random.normal(size=500)
+    for key in one.keys[10:]:
+        one.answers[key] = one.answer(key, other)
+    assert ecv_of(one).value < 0.6

@@ -5,11 +5,12 @@ import pytest
 from openpyxl import load_workbook
 from pypdf import PdfReader
 
+from analysis.bank_report import summary
 from analysis.document.html import html_page
 from analysis.document.pdf import pdf_bytes
 from benchmarks import simulated_bank
 from fast_study.cli import main
-from tests.banks.simulation import Simulation, troubled
+from tests.banks.simulation import Simulation, flags, troubled
 
 
 @pytest.fixture(scope="module")
@@ -83,3 +84,28 @@ def test_the_command_writes_every_file(command, tmp_path, capsys):
 def test_the_command_refuses_bad_input_with_a_message(command, flags, message, capsys):
     assert main([*command, *flags]) == 1
     assert message in capsys.readouterr().err
+
+
+def told(one):
+    return " ".join(summary(one.dataset().study, one.calibrate()).split())
+
+
+def test_an_item_that_repeats_another_is_flagged_and_the_rest_are_checked():
+    one = Simulation(400, second_factor=["q2", "q8", "q9"])
+    one.answers["q2"] = one.answers["q1"]
+    results = one.calibrate()
+    assert flags(results) == {"q2": ["dependence"]}
+    assert results.estimates["cfa/df"].value == 27
+    assert "The factor models leave out q2" in html_page(one.report(results))
+
+
+def test_the_summary_owns_up_to_checks_that_were_not_made():
+    one = Simulation(300)
+    one.blank(0.3)
+    assert "none raises a flag in the checks that could be made" in told(one)
+
+
+def test_a_reversed_item_is_blamed_for_the_low_h_of_the_others():
+    one = Simulation(300)
+    one.answers["q2"] = 6 - one.answers["q2"]
+    assert "The answers to q2 run against the rest, which lowers every item's H" in told(one)

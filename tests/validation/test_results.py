@@ -231,3 +231,24 @@ def test_the_rater_pilot_on_its_own():
     assert pilot.estimates["intra_rater/B"].reason == "This rater scored only once."
     between, _ = pilot.extras["raters"]["comparisons"]
     assert between["points"]["x"] == [2.5, 5.5, 9.5]
+
+
+def test_a_t_score_from_some_of_the_items_can_be_at_the_floor():
+    dataset = cohort(4, study=varied(visits=VISITS[:1], comparators=None, target="bank.t"))
+    answers = [[1, 1, np.nan, np.nan], [1, 2, 1, 1], [np.nan, 3, 3, 3], [1] + [np.nan] * 3]
+    dataset.visits["start"][["b1", "b2", "b3", "b4"]] = answers
+    estimates = validate(dataset).estimates
+    assert estimates["floor/bank.t/start"].value == estimates["ceiling/bank.t/start"].value == 1 / 3
+
+
+def test_each_visit_has_the_same_bars_and_none_passes_the_scale():
+    first, second = validate(cohort(5)).extras["histograms"]["fast.total"].values()
+    assert first["edges"] == second["edges"]
+    assert 10 < first["edges"][-1] <= 10.5
+
+
+def test_a_handful_lost_are_not_tested():
+    dataset = cohort(12)
+    dataset.visits["follow_up"] = dataset.visits["follow_up"][2:]
+    estimates = validate(dataset).estimates
+    assert "at least 5 lost" in estimates["lost/gender"].reason

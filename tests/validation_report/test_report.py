@@ -17,8 +17,10 @@ from analysis.estimates import Estimate, Results
 from analysis.validation import validate
 from analysis.validation_report import Amendment, Plan
 from benchmarks.cohort import cohort
+from fast_study import __version__
 from tests.browser.fixtures import accessibility_faults
 from tests.reference import FAST_KNEE
+from tests.validation.studies import fast_knee, fast_knee_results
 from tests.validation_report.studies import HASH, NOW, cells, raw_words, report, study, words
 
 
@@ -210,3 +212,23 @@ def test_stored_results_give_the_same_report():
     # A database may hand a JSON object's keys back in another order.
     stored = Results.from_json(json.loads(json.dumps(results.as_json(), sort_keys=True)))
     assert html_page(report(dataset, stored)) == html_page(report(dataset, results))
+
+
+def test_the_software_version_is_known_without_installing():
+    assert f"FAST Study {__version__}," in words(report(*knee()), "record")
+
+
+def test_what_a_reviewer_would_ask_is_answered():
+    document = report(fast_knee(), fast_knee_results())
+    assert "criterion validity (against PSFS)" in words(document)
+    assert "The AUC is 0.74, which is 0.70 or more. Its interval includes 0.70." in words(document)
+    assert "counts 29% as improved. So far from a half" in words(document, "important-change")
+    assert "For one rater’s score it was 0.53." in words(document, "raters")
+    assert "present state" not in words(document, "responsiveness")
+
+
+def test_an_anchor_that_follows_the_present_state_is_called_that():
+    dataset, results = knee()
+    now = {"criterion/groc.total/follow_up": Estimate(0.99, 90)}
+    document = report(dataset, Results(results.estimates | now, results.extras))
+    assert "present state" in words(document, "responsiveness")
