@@ -10,9 +10,10 @@ function entry(key) {
   const [, user, path] = key.match(/^draft:([^:]*):(.*)/);
   const { at, title } = JSON.parse(localStorage.getItem(key));
   const when = new Date(at).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
+  const name = title?.replace(/ · FAST Study$/, "") ?? "Your form";
   const item = document.createElement("li");
   if (user !== warning.dataset.user) item.append(`A colleague's form, ${when}`);
-  else item.append(Object.assign(document.createElement("a"), { href: path, textContent: title ?? "Your form" }), `, ${when}`);
+  else item.append(Object.assign(document.createElement("a"), { href: path, textContent: name }), `, ${when}`);
   return item;
 }
 
