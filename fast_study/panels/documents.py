@@ -14,7 +14,7 @@ from fast_study.panels.models import Pilot, Round
 from fast_study.panels.summaries import ELEMENT, summary_of
 from fast_study.panels.tally import Tally
 from fast_study.wording.languages import language_name
-from instruments.study import Analysis
+from instruments.study import Analysis, Study
 
 MOST_SIDE_BY_SIDE = 4
 
@@ -35,10 +35,9 @@ def pilot_document(pilot: Pilot, results: Results, *, every_rating: bool = False
     from analysis.validation_report.reliability import raters
 
     versions = (one.definition for one in pilot.study.versions.reverse())
-    instrument = pilot.version.definition
-    study = next(one for one in versions if one.instruments.get(instrument.key) == instrument)
+    study = next(one for one in versions if _scales(one, pilot.instrument))
     # The report rounds its figures to suit the scale under study.
-    target = next(key for key, (owner, _) in study.scales.items() if owner.key == instrument.key)
+    target = _scales(study, pilot.instrument)[0]
     study = study.model_copy(update={"analysis": Analysis(target=target)})
     unstated = Provenance(made_at=pilot.opened_at, data_hash="", software={})
     blocks = list(raters(Findings(study, results, unstated)).blocks)
@@ -47,6 +46,10 @@ def pilot_document(pilot: Pilot, results: Results, *, every_rating: bool = False
         rows = [[who, by, *(Cell(plain(n), n) for n in rest)] for who, by, *rest in pilot.scores]
         blocks.append(Table("scores", "Every score", columns, rows))
     return _document(pilot, blocks, {})
+
+
+def _scales(study: Study, instrument_key: str) -> list[str]:
+    return [key for key, (owner, _) in study.scales.items() if owner.key == instrument_key]
 
 
 def _document(one: Round | Pilot, blocks: Sequence[Block], facts: dict[str, str]) -> Document:
@@ -77,7 +80,8 @@ def _words_columns(*labels: str) -> list[Column]:
 
 def _side_by_side(tally: Tally) -> Iterator[Table]:
     round = tally.round
-    earlier = round.series.filter(number__lt=round.number, closed_at__isnull=False, set_aside="")
+    closed = round.series.filter(language=round.language, closed_at__isnull=False, set_aside="")
+    earlier = closed.filter(number__lt=round.number)
     tallies = [*map(Tally, reversed(earlier.reverse()[: MOST_SIDE_BY_SIDE - 1])), tally]
     if len(tallies) < 2:
         return

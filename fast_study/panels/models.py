@@ -11,6 +11,7 @@ from fast_study.audit.models import Audited
 from fast_study.jobs.models import Job
 from fast_study.panels.kinds import KINDS, Kind
 from fast_study.studies.models import InstrumentVersion, Study
+from fast_study.wording.languages import language_name
 from fast_study.wording.texts import Wording
 
 LONGEST_LABEL = 60
@@ -83,7 +84,10 @@ class Round(Exercise):
 
     @property
     def subject(self) -> str:
-        return self.version.definition.name if self.version else "Item pool"
+        if self.version is None:
+            return "Item pool"
+        own = self.version.definition
+        return own.name + f" in {language_name(self.language)}" * (self.language != own.language)
 
     @property
     def series(self) -> models.QuerySet["Round"]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from string import ascii_uppercase
 
 from django.db import transaction
+from django.utils import timezone
 
 from analysis.document.numbers import plain
 from fast_study.accounts.models import User
@@ -54,6 +55,7 @@ def new_pilot(study: Study, instrument: str, by: User) -> Pilot:
         instrument=instrument,
         version=study.instrument_version(instrument),
         number=next_number(study.pilots.filter(instrument=instrument)),
+        opened_at=timezone.now(),
         opened_by=by,
     )
 

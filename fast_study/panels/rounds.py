@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from django.db import transaction
+from django.utils import timezone
 
 from analysis.document.numbers import counted
 from fast_study.accounts.models import User
@@ -24,6 +25,7 @@ def new_round(
 ) -> Round:
     """Numbered, but not yet saved. The caller holds the study."""
     round = Round(study=study, kind=kind.key, language="en", opened_by=by)
+    round.opened_at = timezone.now()
     round.elements = [element._asdict() for element in elements]
     if wording:
         source = wording.source

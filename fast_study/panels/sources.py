@@ -34,7 +34,9 @@ def latest(
     round, pilot = chosen(study, instrument_key)
     notes = []
     if round:
-        notes.append(f"The expert panel’s ratings are those of round {_origin(round)}.")
+        notes.append(
+            f"The expert panel’s ratings of {round.subject} are those of round {_origin(round)}."
+        )
     if pilot:
         notes.append(f"The raters’ scores are those of pilot {_origin(pilot)}.")
     return (

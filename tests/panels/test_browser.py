@@ -4,18 +4,18 @@ from tests.browser.fixtures import accessibility_faults
 from tests.panels.samples import open_pilot
 from tests.world import World
 
-PARTS = 8
+PARTS = ("Question", "Seven faces")
 
 
 def rate_on_a_phone(phone, link, faces_clear):
     phone.goto(link)
     phone.get_by_role("link", name="Start").click()
-    for number in range(1, PARTS + 1):
+    for number in range(1, len(PARTS) + 1):
         phone.wait_for_url(f"**/rate/{number}/")
-        clarity = 4 if faces_clear or number != 3 else 2
+        clarity = 4 if faces_clear or number == 1 else 2
         for name, value in (("relevance", 4), ("clarity", clarity), ("essential", 3)):
-            phone.locator(f"[name^={name}][value='{value}']").dispatch_event("click")
-        phone.get_by_role("button", name="Next").dispatch_event("click")
+            phone.locator(f"[name^={name}][value='{value}']").check()
+        phone.get_by_role("button", name="Next").click()
     phone.get_by_role("button", name="Finish").click()
     expect(phone.get_by_role("heading", name="Thank you")).to_be_visible()
 
@@ -24,6 +24,8 @@ def test_a_panel_of_seven_from_invitation_to_the_cvi_table_in_the_report(worker,
     page = sign_in(World().investigator)
     page.goto("/studies/fast-knee/panels/")
     page.get_by_role("link", name="New round : Content validity").click()
+    page.get_by_label("A list that I type").check()
+    page.locator("#id_pool").fill("\n".join(PARTS))
     page.get_by_role("button", name="Open the round").dblclick()
     page.get_by_role("button", name="Make 7 personal links").click()
     expect(page.locator("[data-link]")).to_have_count(7)
@@ -49,10 +51,10 @@ def test_a_panel_of_seven_from_invitation_to_the_cvi_table_in_the_report(worker,
             rate_on_a_phone(phone, link, faces_clear=number > 0)
         assert not any(links[0].split("#")[1] in url for url in asked)
 
-    # The seventh expert sent the paper form back.
+    # The seventh expert sent the paper form back. The 9 is a slip, which the next key replaces.
     page.get_by_role("link", name="Enter from paper for Expert 7").click()
     expect(page.get_by_label("Title: Relevance")).to_be_focused()
-    page.keyboard.type("443" * 2 + "4923" + "443" * 5)
+    page.keyboard.type("443" + "4923")
     page.keyboard.press("Enter")
     page.get_by_role("link", name="Close the round").click()
     page.get_by_role("button", name="Close the round").click()
@@ -60,7 +62,7 @@ def test_a_panel_of_seven_from_invitation_to_the_cvi_table_in_the_report(worker,
 
     page.goto("/studies/fast-knee/reports/")
     page.get_by_role("button", name="Make a report").click()
-    page.get_by_role("button", name="without").click()
+    page.get_by_role("button", name="Make the report anyway").click()
     faces = page.locator("#table-cvi tr", has_text="Seven faces")
     expect(faces).to_have_count(2, timeout=120_000)
     expect(faces.first).to_contain_text("Keep", ignore_case=True)

@@ -34,7 +34,12 @@ def test_uploaded_files_give_the_expected_estimates_through_the_database(world, 
         assert "Used in reports" in reply.text
     report = request_report(study=world.study, by=world.investigator)
     run_now(report.job)
-    assert_matches(json.loads(files.stored(report, files.RESULTS)), FAST_KNEE / "expected.json")
+    results = json.loads(files.stored(report, files.RESULTS))
+    assert_matches(results, FAST_KNEE / "expected.json")
+    for key, on_the_pilots_page in (
+        worked_out(world.study.pilots.get()).job.result["estimates"].items()
+    ):
+        assert on_the_pilots_page.items() <= results["estimates"][key].items()
 
 
 def test_the_workbooks_read_back_as_the_files_that_went_in(world, client_for):

@@ -48,6 +48,7 @@ def show(request: SignedIn, pk: int) -> HttpResponse:
         "round": round,
         "tally": tally,
         "progress": progress,
+        "all_rated": all(done == asked for _, done, asked in progress),
         "unlinked": sum(not rater.code_hash for rater in tally.raters),
         "results": on_page(round_document(tally)) if _has_results(tally) else "",
         "series": round.series.only("number", "study"),
