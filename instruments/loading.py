@@ -131,9 +131,11 @@ def _assemble(text: str, name: str, read: Callable[[str], str | None]) -> Study:
 
 def _parse(kind: type[D], text: str, name: str) -> D:
     try:
-        return kind.model_validate(tomllib.loads(text))
-    except tomllib.TOMLDecodeError as error:
+        table = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
         raise InputError(f"is not valid TOML: {error}", place=name) from None
+    try:
+        return kind.model_validate(table)
     except ValidationError as error:
         found = error.errors()
         # A list whose entries were all refused is not also "too short".

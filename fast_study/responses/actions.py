@@ -190,7 +190,12 @@ def _save(response: Response, statuses: dict[str, str], by: Actor, reason: str) 
     save_with_history(response, by=staff(by), reason=reason)
     visit = response.visit
     statuses[response.instrument] = response.status
-    if (status := visit_status(visit.definition, statuses)) != visit.status:
+    status = visit_status(visit.definition, statuses)
+    # A correction must not reopen a visit for an instrument that an amendment added since.
+    settled = (
+        visit.status == Visit.Status.COMPLETE and response.status != Response.Status.UNFINISHED
+    )
+    if status != visit.status and not settled:
         visit.status = status
         save_revised(visit, by=by)
 

@@ -30,6 +30,7 @@ def test_the_reference_definitions_load_as_they_are(name):
         ("study.toml", "improved = [4, 5, 6", "improved = [3, 4, 5, 6", "both stable and improved"),
         ("study.toml", 'key = "bmi"', 'key = "date"', "'date' is used 2 times"),
         ("study.toml", "[targets]", "[targets", r"study.toml: is not valid TOML.*line \d+"),
+        pytest.param("study.toml", "= 120", "= " + "[" * 5000, "is not valid TOML", id="nested"),
         ("koos.toml", "min_answered = 4", "min_answered = 8", r"koos.toml, scales\[1\].min_ans"),
         ("koos.toml", 'options = "frequency"', 'options = "freq"', r"items\[1\].options: 'freq'"),
         ("koos.toml", '"Never", "Rarely", ', "", "options.frequency: has 5 values but 3 labels"),
