@@ -10,6 +10,7 @@ import waitress
 from django.conf import settings
 from django.urls import get_resolver
 
+from fast_study.exchange.clearing import keep_clearing
 from fast_study.jobs import broker
 from fast_study.jobs.sweeper import keep_sweeping
 from fast_study.operations.schema import one_at_a_time
@@ -34,7 +35,8 @@ def background_work(workers: int) -> Iterator[None]:
     try:
         for supervisor in supervisors:
             supervisor.start()
-        threading.Thread(target=keep_sweeping, args=[stopping], name="sweeper", daemon=True).start()
+        for chore in (keep_sweeping, keep_clearing):
+            threading.Thread(target=chore, args=[stopping], daemon=True).start()
         yield
     finally:
         stopping.set()
