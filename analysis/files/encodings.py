@@ -35,7 +35,7 @@ def decode(content: bytes, name: str, encoding: str | None) -> tuple[str, tuple[
             sample = quoted(found[0]) if (found := _FOREIGN_WORD.search(text)) else "it"
             notices = (
                 f"{name} is not UTF-8 and was read as {encoding}. If {sample} looks wrong, "
-                "name the encoding (--encoding).",
+                "save the file as CSV UTF-8, or name its encoding (--encoding).",
             )
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1

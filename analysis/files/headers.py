@@ -143,7 +143,7 @@ class Headers:
         for start, end in combinations(range(1, len(parts) + 1), 2) if len(parts) < 10 else ():
             found, inside = self._known.get(joined(parts[:start] + parts[end:])), parts[start:end]
             if found and found.fields[0] in self._items and found.rank <= NAME:
-                if inside in (["score"], ["rating"]):
+                if inside in (["score"], ["rating"]) and not self.is_derived(header):
                     return replace(found, rank=found.rank + DESCRIBED)
                 if (marker := self.visits.marker_in(inside)) and not marker.isdigit():
                     return replace(found, marker=marker)

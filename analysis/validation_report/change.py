@@ -231,11 +231,11 @@ def _lopsided(f: Findings) -> str:
     counts = f[f"auc/{f.target}"].details
     if "improved" not in counts:
         return ""
-    share = counts["improved"] / (counts["improved"] + counts["others"])
+    share: float = counts["improved"] / (counts["improved"] + counts["others"])
     text = f" The anchor counts {percent(share)} as improved."
     return text + (
-        " So far from a half, the ROC and predictive estimates are biased, and the adjustment is "
-        "only approximate."
+        " With a share this far from a half, the ROC and predictive estimates are biased, and the "
+        "adjustment is only approximate."
     ) * (abs(share - 0.5) > _BALANCED)
 
 

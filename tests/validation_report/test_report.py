@@ -222,7 +222,7 @@ def test_what_a_reviewer_would_ask_is_answered():
     document = report(fast_knee(), fast_knee_results())
     assert "criterion validity (against PSFS)" in words(document)
     assert "The AUC is 0.74, which is 0.70 or more. Its interval includes 0.70." in words(document)
-    assert "counts 29% as improved. So far from a half" in words(document, "important-change")
+    assert "counts 29% as improved. With a share this far" in words(document, "important-change")
     assert "For one rater’s score it was 0.53." in words(document, "raters")
     assert "present state" not in words(document, "responsiveness")
 
