@@ -43,7 +43,10 @@
   const where = () => (onDevice ? "What you typed is kept on this device." : "Keep this page open.");
   function keep() {
     id.value ||= Date.now().toString(36) + Math.random().toString(36).slice(2, 10);
-    onDevice = store.set(key, { id: id.value, at: Date.now(), title: document.title, pairs: read() });
+    // Only the button may replace someone else's version, so a draft put back must clash again.
+    const clashed = document.querySelector("[data-conflict]");
+    const pairs = read().map(([name, value]) => [name, clashed && name === "revision" ? "0" : value]);
+    onDevice = store.set(key, { id: id.value, at: Date.now(), title: document.title, pairs });
   }
 
   async function autosave() {

@@ -5,9 +5,10 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from fast_study.participants.codes import issue_codes
-from fast_study.participants.models import Participant
+from fast_study.participants.models import Participant, Visit
+from fast_study.responses.actions import record_response
 from fast_study.responses.models import Response
-from tests.world import PASSWORD
+from tests.world import INTERVIEW, PASSWORD
 
 KOOS = "1201320" "211302114" "01234012340123401" "3  4 " "2231"  # fmt: skip
 
@@ -157,3 +158,17 @@ def test_a_surplus_key_is_pointed_out_and_saves_nothing(koos):
     expect(koos.locator("[data-check]")).to_contain_text("More keys than questions")
     expect(koos.locator("[data-saved]")).to_have_text("Saved so far")
     assert Response.objects.get().status == "unfinished"
+
+
+def test_a_refused_version_never_saves_itself_later(world, koos):
+    theirs = {"instrument": "koos", "answers": {"koos_s1": 4, "koos_s2": 4}, "complete": False}
+    record_response(
+        visit=Visit.objects.get(key="baseline"), how=INTERVIEW, by=world.investigator, **theirs
+    )
+    koos.keyboard.type("1")
+    press(koos, "Save and continue")
+    expect(koos.get_by_role("heading", name="Two versions")).to_be_visible()
+    koos.check("[name=own-koos_s3][value='2']")
+    koos.goto(koos.url)
+    expect(koos.locator("[data-saved]")).to_contain_text("someone else has changed this")
+    assert saved() == [4, 4]
