@@ -43,14 +43,15 @@ TOPICS = (
 )
 _INTRODUCTION = (
     "SPIRIT-PRO (Calvert and colleagues, JAMA 2018) names 16 things that a protocol should say "
-    "about patient-reported outcomes. The numbers here are the guideline's and the words are our "
+    "about patient-reported outcomes. The item numbers are the guideline's and the words are our "
     "own. “Answered” means that something is said, not that a reviewer would find it enough."
 )
 
 
 def protocol_appendix(study: Study, setting: Setting) -> Document:
     answers = {_bare(key): text.strip() for key, text in study.protocol.items()}
-    sections, rows, gaps = [], [], 0
+    rows: list[list[Cell | str]] = []
+    sections, gaps = [], 0
     for topic in TOPICS:
         found, answer = list(topic.facts(study, setting)), answers.get(_bare(topic.key), "")
         questions = [one.question for one in found if isinstance(one, Open) and not answer]

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from analysis.document import (
     Block,
     Bullets,
-    Callout,
     Column,
     Document,
     Figure,
@@ -23,8 +22,8 @@ from instruments.instrument import Instrument, Item, Options
 from instruments.study import Study
 
 OUR_DRAWING = (
-    "The staircase and its faces are our own drawing. It follows the published description and "
-    "is not the validated artwork. A study that has the authors' artwork can load it."
+    "Our drawing of {} follows the published description and is not the validated artwork. "
+    "A study that has the authors' artwork can load it."
 )
 
 
@@ -86,11 +85,12 @@ def _structure(
             yield Paragraph(text, lead)
     used = {item.options: instrument.options[item.options] for item in instrument.items}
     for key, options in used.items():
+        caption = OUR_DRAWING.format(instrument.name)
         if key in pictures:
             alt = f"Rising steps numbered {options.values[0]} to {options.values[-1]}, with faces"
-            yield Figure(f"staircase-{key}", "The steps, as we draw them.", alt, pictures[key])
-    if any(options.widget == "staircase" for options in used.values()):
-        yield Callout("Not the validated artwork", [OUR_DRAWING], "caution")
+            yield Figure(f"staircase-{key}", caption, alt, pictures[key])
+        elif options.widget == "staircase":
+            yield Paragraph(caption)
     headings = ("Item", "Topic" if instrument.wording == "topics" else "Wording", "Options")
     counting = any(item.reversed or item.recode for item in instrument.items)
     columns = [Column(label, "left") for label in (*headings, *["Counts"] * counting)]

@@ -77,10 +77,8 @@ def line_of(text: str, key: str) -> int | None:
 
 def _depth(value: Any, path: Sequence[int | str]) -> int:
     for depth, step in enumerate(path):
-        if not isinstance(value, list if isinstance(step, int) else dict):
+        entries = dict(enumerate(value)) if isinstance(value, list) else value
+        if not isinstance(entries, dict) or step not in entries:
             return depth
-        try:
-            value = value[step]
-        except LookupError:
-            return depth
+        value = entries[step]
     return len(path)
