@@ -134,7 +134,7 @@ def spreadsheet(request: SignedIn, pk: int) -> HttpResponse:
 def upload(request: SignedIn, pk: int) -> HttpResponse:
     course, draft = _draft(request, pk)
 
-    def act(file: UploadedFile) -> str:
+    def act(file: "UploadedFile[bytes]") -> str:
         texts, notices = sheets.read(course, draft, file.name or "", file.read(MOST_BYTES + 1))
         actions.save_draft(draft=draft, texts=texts, by=request.user)
         messages.success(request, f"{counted(len(texts), 'line')} read. Check them, then finish.")

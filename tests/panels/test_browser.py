@@ -53,7 +53,7 @@ def test_a_panel_of_seven_from_invitation_to_the_cvi_table_in_the_report(worker,
 
     # The seventh expert sent the paper form back. The 9 is a slip, which the next key replaces.
     page.get_by_role("link", name="Enter from paper for Expert 7").click()
-    expect(page.get_by_label("Title: Relevance")).to_be_focused()
+    expect(page.get_by_label("Question: Relevance")).to_be_focused()
     page.keyboard.type("443" + "4923")
     page.keyboard.press("Enter")
     page.get_by_role("link", name="Close the round").click()

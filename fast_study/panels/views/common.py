@@ -44,7 +44,7 @@ def as_file(request: SignedIn, one: Round | Pilot, document: Document, ending: s
         raise Http404
     write, content_type = formats[ending]
     log("ratings_downloaded", by=request.user, study_key=one.study.key, detail=f"{one} ({ending})")
-    return download(write(document), f"{one.study.key}-{slugify(one)}.{ending}", content_type)
+    return download(write(document), f"{one.study.key}-{slugify(str(one))}.{ending}", content_type)
 
 
 def set_aside_page(request: SignedIn, one: Round | Pilot) -> HttpResponse:
