@@ -86,7 +86,6 @@ def _common_variance(subject: Subject) -> list[Block]:
         else:
             limit = number(criteria.LOWEST_ECV)
             text += f"and should be over {limit}. {ecv_doubt(subject)}".rstrip()
-        text = f"{text} {ecv.details.get('note', '')}".rstrip()
     largest = listed(number(value) for value in eigenvalues[:3])
     return [Paragraph(f"{text} The polychoric matrix's largest eigenvalues are {largest}.")]
 

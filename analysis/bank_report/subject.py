@@ -80,6 +80,11 @@ class Subject:
 
 def ecv_doubt(subject: Subject) -> str:
     """Why a low ECV may mean nothing here, or ""."""
+    if dominant := subject["ecv"].details.get("dominant_factor"):
+        return (
+            "It is unreliable here: the items do not form three groups. With the factor that "
+            f"holds most of them taken as the general one, it is {dominant:.2f}."
+        )
     first, second = subject.bank["eigenvalues"][:2]
     if first <= DOMINANT_RATIO * second:
         return ""

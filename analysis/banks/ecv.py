@@ -17,8 +17,8 @@ SMALLEST_GROUP, DOMINANT = 3, 0.75
 
 def explained_common_variance(correlations: Floats, n: int) -> Estimate:
     """Where the items measure one thing, two of the three factors are noise, and so would be a
-    general factor drawn from their correlations. Rather than flag such a bank, the factor that
-    holds the items is taken as the general one."""
+    general factor drawn from their correlations. A low result then also gives the share with
+    the factor that holds the items taken as the general one."""
     if len(correlations) < FEWEST_ITEMS:
         raise NoEstimate(f"Three group factors need at least {FEWEST_ITEMS} items.")
     pattern, factor_correlations = _oblimin(_minimum_residual(correlations, GROUP_FACTORS))
@@ -26,12 +26,8 @@ def explained_common_variance(correlations: Floats, n: int) -> Estimate:
     held = np.bincount(np.abs(pattern).argmax(axis=1), minlength=GROUP_FACTORS)
     if share > LOWEST_ECV or held.min() >= SMALLEST_GROUP or held.max() < DOMINANT * len(pattern):
         return Estimate(share, n)
-    note = (
-        f"The items do not form three groups: one factor holds {held.max()} of the "
-        f"{len(pattern)}, and was taken as the general factor."
-    )
-    details = {"note": note, "second_order": share}
-    return Estimate(_general_share(pattern, factor_correlations[held.argmax()]), n, details=details)
+    dominant = _general_share(pattern, factor_correlations[held.argmax()])
+    return Estimate(share, n, details={"dominant_factor": dominant})
 
 
 def _general_share(pattern: Floats, higher: Floats) -> float:
