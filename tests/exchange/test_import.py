@@ -1,5 +1,7 @@
 import datetime
 import threading
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import pytest
 from django.core.exceptions import PermissionDenied
@@ -10,6 +12,7 @@ from fast_study.audit.history import Conflict
 from fast_study.audit.models import Event
 from fast_study.exchange.importing import writing
 from fast_study.exchange.importing.plan import DEFAULT_SITE, make_plan
+from fast_study.oversight.verifying import findings
 from fast_study.participants.codes import issue_codes, void_code
 from fast_study.participants.enrolment import withdraw
 from fast_study.participants.models import Code, Participant, Visit
@@ -153,6 +156,7 @@ def test_what_was_missed_or_not_done_is_corrected(world):
     assert (response.status, response.mode, response.missed_reason) == ("complete", "import", "")
     assert response.entered_by == response.history.first().entered_by == world.investigator
     assert (world.follow_up.status, world.follow_up.missed_reason) == ("begun", "")
+    assert not list(findings(Counter()))
 
 
 def test_the_rules_of_the_forms_hold(world):
@@ -183,6 +187,7 @@ def test_issued_codes_are_taken_once_and_only_at_their_site(world):
     load(world, f"{unused},,baseline,,,,1,,\n")
     assert world.study.participants.get().site == world.site
     assert [one.state for one in unused.history.all()] == ["assigned", "unused"]
+    assert not list(findings(Counter()))
 
 
 def test_rows_that_may_be_someone_else_are_refused(world):
@@ -250,6 +255,37 @@ def test_two_imports_at_once_leave_one_set_of_records(monkeypatch):
     for thread in threads:
         thread.join()
     assert (sorted(added), Response.history.count()) == ([0, 1], 3)
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_form_saved_during_the_write_waits_and_then_meets_the_new_version(monkeypatch):
+    world, write, saves = World(), writing.write, []
+    load(world, TWO_VISITS)
+
+    def save_form():
+        try:
+            record_response(
+                visit=Visit.objects.get(key="baseline"),
+                instrument="fast",
+                answers={"fast_1": 9},
+                how=INTERVIEW,
+                by=world.physio,
+                revision=1,
+                reason="Misread",
+            )
+        finally:
+            connection.close()
+
+    def write_while_saving(*given):
+        saves.append(pool.submit(save_form))
+        assert wait(saves, timeout=0.5).not_done
+        write(*given)
+
+    monkeypatch.setattr(writing, "write", write_while_saving)
+    with ThreadPoolExecutor() as pool:
+        load(world, "P1,,baseline,,,,7,,\n")
+    assert isinstance(saves[0].exception(), Conflict)
+    assert fast_of("P1").answers == {"fast_1": 7}
 
 
 def test_a_plan_stores_nothing(world):

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 from django.http import HttpResponse
 from ninja import Query, Router, Status
 
 from fast_study.accounts.models import SignedIn
 from fast_study.exchange.api import schemas
-from fast_study.exchange.api.common import PARTICIPANTS, find_visit, log_read, page
+from fast_study.exchange.api.common import PARTICIPANTS, VISITS, find_visit, log_read, page
 from fast_study.exchange.exporting.fhir import visit_document
 from fast_study.exchange.scores import Scorer
 from fast_study.participants.details import record_own_words
@@ -69,16 +69,15 @@ def get_participant(request: SignedIn, key: str, code: str) -> dict[str, Any]:
 
 
 def _reached(request: SignedIn, study: Study, only: schemas.ResponseFilter) -> QuerySet[Response]:
-    wanted = {
-        "visit__participant__code": only.participant,
-        "visit__key": only.visit,
-        "instrument": only.instrument,
-    }
-    rows = RESPONSES.filter(**{name: value for name, value in wanted.items() if value})
-    if only.participant:
-        rows = rows.filter(visit__participant__study=study)
     sites = sites_for(request.user, Right.READ, study)
-    return rows.filter(visit__participant__keep_data=True, visit__site__in=sites)
+    visits = VISITS.filter(site__in=sites, **{"key": only.visit} if only.visit else {})
+    rows = RESPONSES.filter(instrument=only.instrument) if only.instrument else RESPONSES.all()
+    if only.participant:
+        rows = rows.filter(
+            visit__participant__study=study, visit__participant__code=only.participant
+        )
+    # As a join, SQLite would gather and sort all of the sites' responses for every page.
+    return rows.filter(Exists(visits.filter(pk=OuterRef("visit"))))
 
 
 def _responses(study: Study, rows: Sequence[Response]) -> list[dict[str, Any]]:

@@ -85,6 +85,7 @@ class Resources:
         self._units = {one.key: one.unit for one in definition.characteristics}
         # Answers and code systems come again and again, so each is made once.
         self._system, self._answer = cache(self._urn), cache(self._answered)
+        self._concept = cache(self._coded)
 
     def _urn(self, *names: str) -> str:
         return uuid.uuid5(_NAMESPACE, "\n".join((self._study.key, *names))).urn
@@ -97,7 +98,7 @@ class Resources:
         )
         return {"fullUrl": url, "resource": resource}
 
-    def _concept(self, system: str, code: str, label: str, loinc: str = "") -> Json:
+    def _coded(self, system: str, code: str, label: str, loinc: str = "") -> Json:
         own = {"system": self._system(system), "code": code, "display": label}
         return {"coding": [*_loinc(loinc), own], "text": label}
 

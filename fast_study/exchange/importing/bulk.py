@@ -35,7 +35,7 @@ class Table:
             if name not in own
         }
         names, tail = _listed([*own, *rest]), list(rest.values())
-        values = (row + tail for row in self._values(rows, own))
+        values: Any = (row + tail for row in self._values(rows, own))
         with connection.cursor() as cursor, connection.wrap_database_errors:
             if self._sqlite:
                 marks = ", ".join(["%s"] * len(self._fields))

@@ -11,6 +11,7 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
 from analysis.files import Rule, Suggestion, suggest_mapping
+from analysis.files.headers import personal_fields
 from analysis.files.text import fold
 from fast_study.exchange.importing.staging import read_options, staged_grids, stored_rule
 from fast_study.exchange.models import Import
@@ -50,7 +51,7 @@ def _text(number: int, label: str, initial: str) -> forms.Field:
 
 
 def _fields(study: Study) -> Choices:
-    own = [(one.key, one.label) for one in (*study.characteristics, *study.prompts)]
+    own = [(one.key, one.label) for one in personal_fields(study)]
     items = [
         (item.key, f"{one.name} {item.code}".strip() + f": {item.label}")
         for one in study.loaded

@@ -46,7 +46,7 @@ class Incoming:
             given = self._study.instruments_at(visit)
             about = [item.key for one in given for item in one.items if item.about == prompt]
             found |= table[about].notna().any(axis=1).reindex(found.index, fill_value=False)
-        return found.to_numpy()
+        return np.asarray(found, dtype=np.bool_)
 
     def between(self, start: int, stop: int) -> list[Given]:
         part, study = self._people.iloc[start:stop], self._study

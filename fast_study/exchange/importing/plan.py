@@ -78,7 +78,8 @@ class _Planner:
         summary.refused.most += len(problems)
         for start in range(0, len(codes), AT_ONCE):
             progress(start / len(codes), "Comparing with the study’s records")
-            people, stored = incoming.between(start, start + AT_ONCE), {}
+            people = incoming.between(start, start + AT_ONCE)
+            stored: dict[int, ParticipantRow] = {}
             for ids in rows.chunks([pk for one in people if (pk := self.roll.ids.get(one.code))]):
                 stored |= rows.load(ids)
             for given in people:

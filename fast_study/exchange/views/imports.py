@@ -25,7 +25,7 @@ def _record(request: SignedIn, pk: int) -> Import:
     return fetch(request, Import.objects.select_related("study", "job"), Right.INVESTIGATE, pk=pk)
 
 
-def _content(file: UploadedFile) -> bytes:
+def _content(file: "UploadedFile[bytes]") -> bytes:
     from analysis.files.limits import check_bytes
 
     check_bytes(file.size or 0, file.name or "")
@@ -36,7 +36,12 @@ def imports(request: SignedIn, key: str) -> HttpResponse:
     study = fetch(request, Study, Right.INVESTIGATE, key=key)
     clear_out()
 
-    def act(file: UploadedFile, mapping: UploadedFile | None, sheet: str, encoding: str) -> str:
+    def act(
+        file: "UploadedFile[bytes]",
+        mapping: "UploadedFile[bytes] | None",
+        sheet: str,
+        encoding: str,
+    ) -> str:
         from analysis.files import ReadOptions, read_mapping
 
         rules = read_mapping((mapping.name or "", _content(mapping))) if mapping else ()
