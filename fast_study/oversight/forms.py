@@ -120,6 +120,8 @@ class BlindForm(ResponseForm):
 
     def __init__(self, data: Any, response: Response) -> None:
         super().__init__(data, response.visit, response.instrument)
+        # As the paper is printed, whatever order was stored.
+        self.items.sort(key=lambda item: self.instrument.item_keys.index(item.key))
         self.fields = {name: field for name, field in self.fields.items() if name.startswith(OWN)}
 
     def stored(self, record: Response | None) -> dict[str, Any]:

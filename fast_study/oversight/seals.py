@@ -39,6 +39,7 @@ def coverage(visit: Visit | None) -> dict[str, Any]:
 def _covered(signature: Signature) -> Iterator[tuple[Kind, Any, list[str], int]]:
     for key, covered in sorted(signature.covers["records"].items()):
         kind, visit = every_kind()[key], signature.visit
+        owner: dict[Any, int]
         if visit is None:
             owner = {kind.path(Study): signature.study_id}
         elif kind.model is Participant:

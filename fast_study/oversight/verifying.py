@@ -48,7 +48,7 @@ def findings(checked: Counter[str]) -> Findings:
 def _place(kind: Kind, pk: int) -> str:
     """From stored keys alone, since the definition may be what is damaged."""
     ways = {way: words for m, field, words in _PLACES if (way := lookup(kind.model, m, field))}
-    found = {}
+    found: dict[str, str] = {}
     if ways:
         rows = (kind.model.objects, kind.versions)
         found = next(filter(None, (one.filter(id=pk).values(*ways).first() for one in rows)), {})

@@ -5,8 +5,10 @@ from unittest import mock
 import pytest
 from django.conf import settings
 from django.db import IntegrityError, connection, transaction
+from django.test import Client
 from django.urls import reverse
 
+from fast_study.accounts.tokens import make_token
 from fast_study.cli import main
 from fast_study.oversight import locks
 from fast_study.oversight.lock_guards import REFUSAL
@@ -134,6 +136,23 @@ def test_locked_data_refuses_an_import(world, tmp_path, capsys, what):
     assert main(command) == 0
     assert koos.history.latest().answers["koos_p1"] == other
     assert not found()
+
+
+@pytest.mark.parametrize("what", ["visit", "study"])
+def test_locked_data_refuses_the_api(world, what):
+    token = make_token(user=world.physio, name="Record system")
+    client = Client(headers={"Authorization": f"Bearer {token}"})
+    body = {"participant": world.participant.code, "visit": "baseline", "instrument": "koos"}
+    body |= {"answers": {"koos_p1": 0}, "reason": "Typo", "revision": 1}
+    request = ("/api/v1/studies/fast-knee/responses", body, "application/json")
+    lock(world, what)
+    refusal = client.post(*request)
+    assert 400 <= refusal.status_code < 500
+    assert "locked" in refusal.text
+    assert not Response.objects.filter(revision__gt=1).exists()
+    locks.unlock_study(study=world.study, by=world.investigator, reason="A typo")
+    locks.unlock_visit(visit=world.baseline, by=world.investigator, reason="A typo")
+    assert client.post(*request).status_code < 300
 
 
 def test_a_visits_lock_leaves_the_next_visit_open(world):

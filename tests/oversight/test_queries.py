@@ -5,6 +5,7 @@ from django.urls import reverse
 from fast_study.oversight.locks import close_study, lock_study
 from fast_study.oversight.models import Query
 from fast_study.oversight.queries import State, conversation, move_query, raise_query
+from fast_study.oversight.templatetags.oversight import history_url
 from instruments.errors import InputError
 from tests.oversight.helpers import correct, from_paper
 
@@ -70,6 +71,7 @@ def test_an_open_query_shows_where_the_site_works(world, query, client_for):
     link = f'href="{query.get_absolute_url()}"'
     assert all(link in physio.get(address).text for address in lists + records)
     assert not any(link in client_for(world.outsider).get(address).text for address in lists)
+    assert "<td>P1 Frequency of pain</td>" in physio.get(history_url(query)).text
     correct(world, response, koos_p1=4)
     page = physio.get(query.get_absolute_url()).text
     assert all(words in page for words in ("1 Monthly", "4 Always", "1 or &lt;i&gt;4?"))

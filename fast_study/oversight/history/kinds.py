@@ -46,7 +46,8 @@ def lookup(model: type[Model], target: type[Model], field: str) -> str | None:
 def of_participant(model: type[Model], field: str) -> Any:
     """An expression for a field, as it is now, of the participant whom a record is about."""
     # A participant points to their screening. And their own old versions are not today's.
-    if way := {Screening: "screening", Participant: "id"}.get(model):
+    if model in (Screening, Participant):
+        way = "screening" if model is Screening else "id"
         return Subquery(Participant.objects.filter(**{way: OuterRef("id")}).values(field))
     steps = lookup(model, Participant, field)
     return steps and F(steps)
@@ -85,7 +86,7 @@ class Kind:
     @cached_property
     def shown(self) -> list[Any]:
         fields = [field for field in open_fields(self.model) if field in self.tracked]
-        return [field for field in fields if field.name not in ("id", "revision")]
+        return [field for field in fields if field.name not in ("id", "revision", "job")]
 
     def path(self, target: type[Model]) -> str | None:
         return path(self.model, target)

@@ -11,7 +11,7 @@ from django.utils.text import capfirst
 from fast_study.accounts.models import User
 from fast_study.oversight.history.kinds import Kind, every_kind
 from fast_study.oversight.history.selection import Row, Version
-from fast_study.oversight.models import SecondEntry
+from fast_study.oversight.models import Query, SecondEntry
 from fast_study.participants.models import Participant, Screening, Visit
 from fast_study.responses.forms import item_label, shown
 from fast_study.responses.models import Response
@@ -122,7 +122,8 @@ class Words:
         )
 
     def record(self, kind: Kind, row: Row) -> str:
-        parts = [self.visits.get(row["at_visit"], row["at_visit"])] if row.get("at_visit") else []
+        visit: str = row.get("at_visit") or ""
+        parts = [self.visits.get(visit, visit)] if visit else []
         if instrument := self.instruments.get(row.get("at_version", 0)):
             parts.append(instrument.name)
         if kind.model in (Participant, SecondEntry, Study):
@@ -146,13 +147,23 @@ class Words:
             yield Line(field.name, label, HIDDEN if old else "", HIDDEN if new else "")
         elif (kind.model, field.name) == (Response, "answers"):
             yield from self._answers(old, new)
+        elif (kind.model, field.name) == (Query, "item") and new and not old:
+            item = self.items[new["at_version"]].get(new["item"]) or [new["item"]]
+            yield Line(field.name, label, "", item[0])
+        elif _is_table(was) and _is_table(now):
+            yield Line(field.name, label, self._only_in(was, now), self._only_in(now, was))
         elif isinstance(was or {}, dict) and isinstance(now or {}, dict) and (was or now):
             yield from self._entries(kind, field.name, label, was or {}, now or {})
         else:
             yield Line(field.name, label, self._value(field, was), self._value(field, now))
 
+    def _only_in(self, rows: Any, others: Any) -> str:
+        shared = set(map(repr, others))
+        return self.text([row for row in rows if repr(row) not in shared])
+
     def _answers(self, old: Row | None, new: Row | None) -> Iterator[Line]:
-        was, now = (row["answers"] if row else {} for row in (old, new))
+        was: Row = old["answers"] if old else {}
+        now: Row = new["answers"] if new else {}
         before, after = (self.items[row["version_id"]] if row else {} for row in (old, new))
         for key in {**before, **after, **was, **now}:
             if was.get(key, "") != now.get(key, ""):
@@ -201,10 +212,14 @@ class Words:
             case float():
                 return repr(value).removesuffix(".0")
             case list():
-                return "; ".join(map(self.text, value))
+                return (" | " if _is_table(value) else "; ").join(map(self.text, value))
             case dict():
                 return ", ".join(f"{key}: {self.text(value[key])}" for key in sorted(value))
         return str(value)
+
+
+def _is_table(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], list | dict)
 
 
 def _answer(items: Mapping[str, Any], answers: Mapping[str, int | None], key: str) -> str:
