@@ -125,7 +125,7 @@ class _Project:
             self.prompts.append(named)
             remarks.append("Give `about` to the items that rate it.")
         elif sorting.is_background(field):
-            self.characteristics.append(named | sorting.characteristic(field))
+            self.characteristics.append(named | sorting.characteristic(field, remarks))
         else:
             self._add_item(field, named, sorting.options(field, remarks), section)
         self._keys.add(named["key"])

@@ -2,6 +2,7 @@
 
 import html
 import re
+import unicodedata
 from dataclasses import dataclass
 
 from analysis.files import Source, Table, read_table
@@ -74,6 +75,10 @@ def plain(text: str) -> str:
     return " ".join(html.unescape(_TAG.sub(" ", text)).split())[:500]
 
 
+def _code(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).lower()
+
+
 def is_yes(text: str) -> bool:
     return text.lower() in ("y", "yes", "1", "true")
 
@@ -90,7 +95,7 @@ def read_fields(source: Source) -> list[Field]:
     problems = []
     for position in range(len(table.rows)):
         cells = {key: one.cells[position].strip() if one else "" for key, one in columns.items()}
-        cells |= {key: cells[key].lower() for key in ("name", "form", "kind", "validation")}
+        cells |= {key: _code(cells[key]) for key in ("name", "form", "kind", "validation")}
         cells |= {key: plain(cells[key]) for key in ("label", "section")}
         field = Field(**cells)
         if not (field.name and field.form and field.kind):
@@ -109,7 +114,7 @@ def read_events(source: Source, *, needed: bool) -> dict[str, list[str]]:
     events: dict[str, list[str]] = {}
     if event and form:
         for position in range(len(table.rows)):
-            events.setdefault(event.cells[position], []).append(form.cells[position].lower())
+            events.setdefault(event.cells[position], []).append(_code(form.cells[position]))
     elif needed:
         cause = "is not REDCap's instrument-event mapping: it needs unique_event_name and form."
         raise InputError(cause, place=table.file)

@@ -80,7 +80,7 @@ def is_background(field: Field) -> bool:
     return bool(_BACKGROUND_FORM.search(field.form) or _BACKGROUND_FIELD.fullmatch(field.name))
 
 
-def characteristic(field: Field) -> Entry:
+def characteristic(field: Field, remarks: list[str]) -> Entry:
     entry: Entry = {}
     if field.is_choice:
         codes, labels = _choices(field)
@@ -90,6 +90,8 @@ def characteristic(field: Field) -> Entry:
     elif field.is_number or field.kind == "slider" or (field.name, field.validation) == ("age", ""):
         if field.limits:
             entry["range"] = [int(end) if end.is_integer() else end for end in field.limits]
+        elif field.lowest or field.highest:
+            remarks.append("Its limits are dropped: a range needs two numbers, the lower first.")
         if field.validation == "integer":
             entry["whole"] = True
     else:

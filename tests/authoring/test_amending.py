@@ -118,7 +118,6 @@ def test_old_answers_keep_their_version_and_every_page_still_opens(world, client
     old = world.baseline.responses.get(instrument="koos")
     routes = {name: r for name, r in listed_routes().items() if "investigator" in r.allowed}
     addresses = [route.url(name, world) for name, route in routes.items()]
-    Study.objects.update(locked=False)
     dropped = ('    { key = "aged_45", kind = "include", label = "Aged 45 or over" },\n', "")
     amended(world, with_new_koos(variant(WIDER, THIRD_VISIT, dropped)))
 

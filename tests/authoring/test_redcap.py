@@ -61,6 +61,11 @@ def test_every_other_field_is_listed_with_its_reason():
     assert all("identifier" in reasons[field] for field in ("ward", "yob", "mobile"))
 
 
+def test_limits_that_cannot_be_kept_are_pointed_out():
+    remark = drafted(DICTIONARY.replace("1.2,2.2", "1.2 m,2.2 m")).to_check[0]
+    assert (remark.field, remark.text[:22]) == ("height", "Its limits are dropped")
+
+
 def test_the_first_arms_events_become_visits():
     events = "arm_num,unique_event_name,form\n1,intake_arm_1,demographics\n1,week_1_arm_1,mood\n"
     events += "1,week_6_arm_1,mood\n2,week_9_arm_2,mood\n"

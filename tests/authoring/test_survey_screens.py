@@ -14,7 +14,9 @@ SHOWN = ".screen:not([hidden])"
 def test_the_staffs_form_follows_the_stored_order(db, client_for):
     world = World(load_study("knee-survey"))
     visit, client = world.begin(world.enrol()), client_for(world.physio)
-    form = client.get(reverse("responses:enter", args=[visit.pk, "knee_items"])).text
+    form = client.get(
+        reverse("responses:enter", args=[visit.pk, "knee_items"]), {"order": "own"}
+    ).text
     keys = world.study.definition.instruments["knee_items"].item_keys
     shown = dict.fromkeys(key for key in re.findall(r'name="(?:own-)?(\w+)"', form) if key in keys)
     assert list(shown) == world.answer(visit, "knee_items").order
