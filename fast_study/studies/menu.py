@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 
 from fast_study.studies.access import Right
 from fast_study.studies.models import Study
@@ -47,11 +47,8 @@ ENTRIES = (
 
 
 def menu(study: Study, held: set[Right]) -> list[Link]:
-    links = []
-    for entry in ENTRIES:
-        if entry.right in held:
-            try:
-                links.append(Link(entry.label, reverse(entry.route, args=[study.key]), entry.daily))
-            except NoReverseMatch:
-                continue
-    return links
+    return [
+        Link(entry.label, reverse(entry.route, args=[study.key]), entry.daily)
+        for entry in ENTRIES
+        if entry.right in held
+    ]
