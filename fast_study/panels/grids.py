@@ -7,6 +7,7 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 
+from fast_study.accounts.models import User
 from fast_study.panels import pilots
 from fast_study.panels.kinds import Question
 from fast_study.panels.merging import MergingForm
@@ -74,22 +75,28 @@ class RaterForm(forms.Form):
             self.fields[comment := f"comment-{place}"] = _words("Comment (optional)", box)
             self.initial[comment] = rating.comment
             self.rows.append((element, [self[name] for name in names], self[comment]))
+        # The page sends only what was changed on it, and is shown again whole.
+        self.sent = set(self.data)
+        self.data = {**self.initial, **{name: self.data[name] for name in self.sent}}
 
     def sound_changes(self) -> Changes:
         """All that can be stored: a refused comment must not cost the ratings beside it."""
         self.full_clean()
-        given = {n: v for n, v in self.cleaned_data.items() if n in self.data and v is not None}
+        given = {n: v for n, v in self.cleaned_data.items() if n in self.sent and v is not None}
         return _by_element(given, self.tally)
 
 
 class PaperForm(MergingForm):
     reason = ReasonField("If you change a saved rating, say why", required=False)
 
-    def __init__(self, tally: Tally, rater: Rater, data: QueryDict | None) -> None:
+    def __init__(self, tally: Tally, rater: Rater, by: User, data: QueryDict | None) -> None:
         super().__init__(data)
-        self.tally, self.rows = tally, []
+        self.tally, self.rows, self.withheld = tally, [], 0
         for element in tally.asked_of(rater):
             place, rating = tally.round.listed.index(element), tally.rating(rater, element)
+            if tally.sealed and rating.answers and rating.entered_by != by:
+                self.withheld += 1
+                continue
             cells = []
             for question in tally.kind.questions:
                 label = f"{element.label}: {question.name}"

@@ -40,6 +40,8 @@ def rate(*, rater: Rater, changes: Changes, by: User | None, reason: str = "") -
             raise InputError("This is not one of the answers.", place=asked[key].label)
         if (answers, comment) == (rating.answers, rating.comment):
             continue
+        if not by and rating.answers not in ({}, answers) and tally.is_bound(rater):
+            raise InputError("The disagreements are being settled, so your own choices now stand.")
         now = {**answers, "comment": comment}
         if by and any(old != "" and now.get(name) != old for name, old in before.items()):
             checked_text(reason, "reason", needed="Say why a saved rating is being changed.")

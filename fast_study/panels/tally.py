@@ -71,6 +71,10 @@ class Tally:
         listed = self.round.listed
         return [one for one in listed if self.includes(first, one) != self.includes(second, one)]
 
+    def is_bound(self, rater: Rater) -> bool:
+        """Once settling has begun, a change of mind would pass for independent agreement."""
+        return self.kind.paired and not rater.third and bool(self.third or self.decisions)
+
     def outcome(self, element: Element) -> tuple[bool | None, str]:
         """Whether it is included, and how that was settled."""
         if element not in self.disputed:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 from django.db import transaction
@@ -19,8 +20,10 @@ from fast_study.panels.rounds import MOST_RATERS, new_round
 from fast_study.studies.access import Right, require
 from fast_study.studies.models import Study
 from fast_study.wording.texts import wording_for
+from instruments import study as definitions
 from instruments.errors import InputError, Problem
 from instruments.identifiers import refusal
+from instruments.scoring import score_range
 
 MOST_BYTES = 5_000_000
 MOST_ROWS = 10_000
@@ -84,7 +87,8 @@ def upload_raters(
     from analysis.files import read_raters
 
     require(by, Right.INVESTIGATE, study)
-    rows = [row for row in _rows(read_raters, name, content, notify) if not math.isnan(row[3])]
+    read = partial(read_raters, study=_for_range(study.definition, instrument))
+    rows = [row for row in _rows(read, name, content, notify) if not math.isnan(row[3])]
     if not rows:
         raise InputError("holds no scores.", place=name)
     people = _labels((row[0] for row in rows), "Participant", notify)
@@ -109,6 +113,14 @@ def upload_raters(
         _mark_uploaded(pilot, name, by)
         pilots.store_scores(pilot, scores, by)
     return pilot
+
+
+def _for_range(definition: definitions.Study, key: str) -> definitions.Study | None:
+    """The reader checks scores against the target's range, so the pilot's scale is made that."""
+    for scale_id, (owner, scale) in definition.scales.items():
+        if owner.key == key and score_range(owner, scale) == pilots.limits(owner):
+            return definition.model_copy(update={"analysis": definitions.Analysis(target=scale_id)})
+    return None
 
 
 def _rows(read: Callable[..., Any], name: str, content: bytes, notify: Notify) -> list[Any]:

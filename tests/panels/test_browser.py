@@ -1,18 +1,19 @@
+from django.test import Client
 from playwright.sync_api import expect
 
+from fast_study.panels.models import Rating
 from tests.browser.fixtures import accessibility_faults
+from tests.jobs.helpers import run_pending_jobs
 from tests.panels.samples import open_pilot
 from tests.world import World
 
 PARTS = ("Question", "Seven faces")
 
 
-def rate_on_a_phone(phone, link, faces_clear):
-    phone.goto(link)
-    phone.get_by_role("link", name="Start").click()
+def rate_on_a_phone(phone):
     for number in range(1, len(PARTS) + 1):
         phone.wait_for_url(f"**/rate/{number}/")
-        clarity = 4 if faces_clear or number == 1 else 2
+        clarity = 4 if number == 1 else 2
         for name, value in (("relevance", 4), ("clarity", clarity), ("essential", 3)):
             phone.locator(f"[name^={name}][value='{value}']").check()
         phone.get_by_role("button", name="Next").click()
@@ -20,7 +21,17 @@ def rate_on_a_phone(phone, link, faces_clear):
     expect(phone.get_by_role("heading", name="Thank you")).to_be_visible()
 
 
-def test_a_panel_of_seven_from_invitation_to_the_cvi_table_in_the_report(worker, sign_in, browser):
+def rate_without_scripts(link):
+    client = Client()
+    rater = client.post("/rate/", {"code": link}, follow=True).context["rater"]
+    for place in range(len(PARTS)):
+        answers = {f"relevance-{place}": 4, f"clarity-{place}": 4, f"essential-{place}": 3}
+        client.post(f"/rate/{place + 1}/", answers | {"rater": rater.pk})
+
+
+def test_a_panel_of_seven_from_invitation_to_the_cvi_table_in_the_report(
+    transactional_db, sign_in, browser
+):
     page = sign_in(World().investigator)
     page.goto("/studies/fast-knee/panels/")
     page.get_by_role("link", name="New round : Content validity").click()
@@ -47,9 +58,13 @@ def test_a_panel_of_seven_from_invitation_to_the_cvi_table_in_the_report(worker,
         expect(phone.get_by_role("status")).to_have_text("Saved so far")
         phone.reload()
         expect(phone.get_by_label("Quite relevant")).to_be_checked()
-        for number, link in enumerate(links[:6]):
-            rate_on_a_phone(phone, link, faces_clear=number > 0)
+        # Written on another device while this page stays open.
+        Rating.objects.update(comment="Too long")
+        rate_on_a_phone(phone)
+        assert Rating.objects.get(element="question").comment == "Too long"
         assert not any(links[0].split("#")[1] in url for url in asked)
+    for link in links[1:6]:
+        rate_without_scripts(link)
 
     # The seventh expert sent the paper form back. The 9 is a slip, which the next key replaces.
     page.get_by_role("link", name="Enter from paper for Expert 7").click()
@@ -63,8 +78,10 @@ def test_a_panel_of_seven_from_invitation_to_the_cvi_table_in_the_report(worker,
     page.goto("/studies/fast-knee/reports/")
     page.get_by_role("button", name="Make a report").click()
     page.get_by_role("button", name="Make the report anyway").click()
+    expect(page.get_by_role("progressbar")).to_be_visible()
+    run_pending_jobs()
     faces = page.locator("#table-cvi tr", has_text="Seven faces")
-    expect(faces).to_have_count(2, timeout=120_000)
+    expect(faces).to_have_count(2, timeout=30_000)
     expect(faces.first).to_contain_text("Keep", ignore_case=True)
     expect(faces.last).to_contain_text("0.71")
     expect(faces.last).to_contain_text("Revise", ignore_case=True)

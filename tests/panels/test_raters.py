@@ -63,6 +63,15 @@ def test_a_comment_that_identifies_is_turned_back_and_the_ratings_kept(world):
     assert list(Rating.objects.values_list("answers", "comment")) == [({"relevance": 4}, "")]
 
 
+def test_a_page_shown_again_keeps_the_answers_that_were_not_sent(world):
+    rater = rated_round(world).raters.first()
+    sent = {"rater": rater.pk, "clarity-0": 2, "comment-0": "Ring me on 9123 4567"}
+    shown = client_of(world, rater).post(page(), sent).text
+    ticked = re.findall(r'name="(\w+)-0" value="(\d)" checked', shown)
+    assert ticked == [("relevance", "4"), ("clarity", "2")]
+    assert 'aria-invalid="true"' in shown
+
+
 def test_a_page_left_open_is_not_saved_under_the_next_rater(world):
     first, second = open_round(world, raters=2).raters.all()
     assert not save(client_of(world, second), first, relevance=4)["saved"]

@@ -95,6 +95,32 @@ def test_a_selection_is_sealed_then_settled_by_talk_or_by_a_third(world, client_
     assert onward.context["form"].initial["pool"] == "Stairs\nSquatting"
 
 
+def test_the_paper_form_does_not_unseal_the_other_reviewers_choices(world, client_for):
+    round = open_round(world, kinds.SELECTION, lines=POOL, instrument="")
+    first, _ = answer(round, "include", [1, 0]).raters.all()
+    client, url = client_for(world.investigator), reverse("panels:paper", args=[first.pk])
+    client.post(url, {"include-0": 0, "include-2": 1})
+    page = client.get(url).text
+    assert "2 choices that someone else entered stay hidden" in page
+    assert [f"include-{n}" in page for n in range(4)] == [False, False, True, True]
+    assert first.ratings.get(element="Stairs").answers == {"include": 1}
+    answer(round, "include", [1, 0, 1, 0], [1, 0, 1, 0])
+    assert "include-0" in client.get(url).text
+
+
+def test_reviewers_own_choices_stand_once_settling_has_begun(world):
+    round = open_round(world, kinds.SELECTION, lines=POOL, instrument="")
+    answer(round, "include", [1, 1, 0, 0], [0, 0, 0, 0])
+    answer(round, "include", [], [1])
+    ratings.decide(round=round, changes={"Squatting": {"choice": "keep"}}, by=world.investigator)
+    with pytest.raises(InputError, match="your own choices now stand"):
+        answer(round, "include", [], [1, 1])
+    assert tables(round)["agreement"][0][2] == "3\xa0(75%)"
+    slip = {"changes": {"Squatting": {"include": 1}}, "reason": "Misread the form"}
+    ratings.rate(rater=round.raters.last(), by=world.investigator, **slip)
+    assert not Tally(round).disputed
+
+
 def test_successive_rounds_stand_side_by_side(world):
     close(world, rated_round(world))
     second = answer(open_round(world, raters=1, lines="question\nA new part"), "relevance", [4, 1])

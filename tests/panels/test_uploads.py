@@ -75,6 +75,11 @@ def test_a_file_sent_twice_is_stored_once(world, what):
     assert upload(world, what) == upload(world, what)
 
 
+def test_scores_are_held_to_the_range_of_their_own_questionnaire(world):
+    pilot = upload(world, "raters", RATERS + b"P1,A,1,4\nP2,A,1,44", instrument="koos")
+    assert [row[-1] for row in pilot.scores] == [4, 44]
+
+
 def test_names_in_a_file_are_not_kept(world):
     notices = []
     round = upload(world, "panel", PANEL + b"Dr Tan,title,4\nE2,title,3", notices=notices)
@@ -92,7 +97,8 @@ def test_names_in_a_file_are_not_kept(world):
         ("panel", PANEL + b"E1,faces,4\nE1,Seven faces,3", "twice"),
         ("panel", PANEL + b"E1,title,", "holds no ratings"),
         ("panel", PANEL + b"E1,ask tan@example.org,4", "e-mail address"),
-        ("raters", RATERS + b"P1,A,1,4\nP2,A,1,44", "P2, rater A, occasion 1: 44: FAST scores run"),
+        ("raters", RATERS + b"P1,A,1,4\nP2,A,1,44", "row 3, column score.* from 0 to 10"),
+        ("raters", RATERS + b"P1,A,1,40\nP2,A,1,44", "P2, rater A, occasion 1: 44: FAST scores"),
         ("raters", PANEL + b"E1,title,4", "has no column"),
     ],
 )

@@ -138,7 +138,8 @@ def _onward(request: HttpRequest, number: int, last: int) -> HttpResponse:
 def finish(request: HttpRequest, rater: Rater, tally: Tally) -> HttpResponse:
     if request.POST:
         ratings.finish(rater=rater)
-        later = "Your ratings are saved. Until the round closes, your link lets you change them."
+        until = "settling begins" if tally.kind.paired and not rater.third else "the round closes"
+        later = f"Your ratings are saved. Until {until}, your link lets you change them."
         return _leave(request, "Thank you", later)
     context = _progress(tally, rater) | {"title": "Finish"}
     return render(request, "panels/rater/finish.html", context)

@@ -132,7 +132,7 @@ def paper(request: SignedIn, pk: int) -> HttpResponse:
     tally = Tally(round := rater.round)
     if not round.is_open and request.method != "POST":
         return redirect(round)
-    form = PaperForm(tally, rater, posted(request))
+    form = PaperForm(tally, rater, request.user, posted(request))
     following = next((r for r in tally.raters if r.pk > rater.pk and tally.unanswered(r)), None)
 
     def act(reason: str, **_: object) -> str:
