@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from django import forms
 from django.http import QueryDict
 
+from analysis.banks.publishing import published_keys
 from analysis.validation.catalogue import testable_estimates
 from instruments.study import Hypothesis, Study
 
@@ -29,11 +30,16 @@ def scale_choices(study: Study) -> list[tuple[str, str]]:
 
 
 def calibratable(study: Study) -> list[tuple[str, str]]:
-    """The scales with enough items of their own to form a bank."""
+    """The scales with enough items of their own to form a bank. A bank's short form is none."""
+    short_forms = {
+        f"{instrument.key}.{published_keys(scale)[1]}"
+        for instrument, scale in study.scales.values()
+        if scale.method == "t_score"
+    }
     return [
         (key, f"{label} ({len(items)} items)")
         for key, label in scale_choices(study)
-        if len(items := study.scales[key][1].items) >= FEWEST_BANK_ITEMS
+        if len(items := study.scales[key][1].items) >= FEWEST_BANK_ITEMS and key not in short_forms
     ]
 
 

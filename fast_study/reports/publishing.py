@@ -71,7 +71,8 @@ def _changes(
             yield f"{opening} {basis}, with its standard error."
         elif scale.method == "lookup" and scale != earlier:
             names = listed(new.item(one).code or one for one in scale.items)
-            yield f"{opening} the sum of {names}, all of which it needs."
+            seldom = ", so an adaptive test will seldom give it" * bool(new.adaptive)
+            yield f"{opening} the sum of {names}, all of which it needs{seldom}."
         elif earlier and scale.needed != earlier.needed:
             yield f"“{scale.label}” now needs every item, so an adaptive test will seldom give it."
     for key in before.keys() - after.keys():
@@ -84,6 +85,7 @@ def _changes(
     elif old.adaptive:
         yield "It is no longer adaptive: every item is asked."
     yield (
-        "Answers already given keep their version. New reports and exports score them by this "
-        "one; reports already made do not change."
+        "New reports, and exports as tables, score earlier answers by this version too. On "
+        "participants’ pages, in ODM, FHIR and the API, they keep the scores of their own version. "
+        "Reports already made do not change."
     )

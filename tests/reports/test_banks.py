@@ -1,9 +1,12 @@
 import numpy as np
+import pandas as pd
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from analysis.banks.publishing import publish_parameters
+from fast_study.exchange.exporting.choices import Choices
+from fast_study.exchange.exporting.writing import write_export
 from fast_study.participants.enrolment import withdraw
 from fast_study.reports import files, latest, publishing
 from fast_study.reports.actions import request_report, request_rerun
@@ -58,7 +61,7 @@ def bank(client_for):
     return Bank(client_for)
 
 
-def test_from_calibration_to_a_validation_report_on_the_t_score(bank):
+def test_from_calibration_to_the_t_score_in_a_report_and_an_export(bank, tmp_path):
     bank.fill()
     form = bank.client.get(bank.url("calibrate")).context["form"]
     assert (form["dif_by"].value(), form["short_form"].value()) == (["gender"], 3)
@@ -72,7 +75,8 @@ def test_from_calibration_to_a_validation_report_on_the_t_score(bank):
     url = reverse("reports:publish", args=[report.pk])
     chosen = {"version": "2", "adaptive": "on", "short_form": "on", "reason": "Calibrated"}
     preview = bank.client.post(url, chosen).context["preview"]
-    assert sum("is a new score" in line for line in preview.changes) == 2
+    new_scores = [line for line in preview.changes if "is a new score" in line]
+    assert ["seldom" in line for line in new_scores] == [False, True]
     stale = bank.client.post(url, chosen | {"dropped": ["q1"], "publish": preview.digest})
     assert "Nothing is published yet" in stale.text
     assert bank.instrument().version == "1"
@@ -85,6 +89,13 @@ def test_from_calibration_to_a_validation_report_on_the_t_score(bank):
     answers = dataset_of(bank.study).visits["survey"]
     scored = score(instrument, instrument.scale("total_t"), answers).values
     np.testing.assert_allclose(scored, t_scores(from_file, answers.index), atol=1e-3)
+    write_export(bank.study, Choices("csv"), tmp_path / "out.csv", bank.by)
+    exported = pd.read_csv(tmp_path / "out.csv", index_col="participant").loc[answers.index]
+    np.testing.assert_allclose(exported["bank_total_t_score"], scored)
+    assert exported["bank_total_t_score_se"].between(1, 10).all()
+    assert exported["bank_total_short_score"].corr(exported["bank_total_t_score"]) > 0.85
+    offered = bank.client.get(reverse("reports:banks", args=[bank.study.key])).context["rows"]
+    assert [row[0] for row in offered] == [SCALE, "bank.total_t"]
     scales = ["bank.total_t", "bank.total_short"]
     validation = request_report(study=bank.study, by=bank.by, scales=scales)
     request_rerun(report=report, by=bank.by)

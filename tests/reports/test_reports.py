@@ -52,7 +52,8 @@ def test_a_report_is_right_whole_and_unmoved_by_later_changes(world, client):
     study, by = world.study, world.investigator
     load(study, FAST_KNEE / "data.csv")
     load_ratings(study, FAST_KNEE, "fast", by)
-    assert client.get(reverse("reports:list", args=[study.key])).text.count("Round 1, closed") == 2
+    listed = client.get(reverse("reports:list", args=[study.key])).text
+    assert all(f"{noun} 1, closed" in listed for noun in ("Round", "Pilot"))
     lock_plan(study=study, by=by)
     state_hypothesis(study=study, estimate="auc/fast.total", at_least=0.99, by=by, reason="<b>Ask")
     report = made(world)

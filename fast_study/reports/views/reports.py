@@ -57,7 +57,7 @@ def reports(request: SignedIn, key: str) -> HttpResponse:
     panel, pilot = sources.chosen(study, plan.instrument)
     context = {
         "title": "Reports",
-        "ratings": {"Expert panel": panel, "Rater pilot": pilot},
+        "ratings": [("Expert panel", "Round", panel), ("Rater pilot", "Pilot", pilot)],
         "page": page_of(request, listed.order_by("-number"), 20),
         "plan": plan,
         "subject": plan.scales and plans.subject(study.definition, plan.scales),
