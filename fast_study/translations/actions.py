@@ -164,7 +164,10 @@ def begin_testing(
         raise InputError("Finish a back-translation first.")
     if round is None:
         instrument, texts = translation.version.definition, course.wording.texts
-        wording = Wording(instrument, translation.language, texts=texts)
+        # Approval keeps the language's own artwork, so interviewees must see that too.
+        shown = wording_for(translation.study, instrument, translation.language)
+        artwork = shown.artwork_ids if shown.language == translation.language else {}
+        wording = Wording(instrument, translation.language, texts=texts, artwork_ids=artwork)
         round = open_round(
             study=translation.study,
             kind=COGNITIVE,

@@ -8,11 +8,12 @@ from django.urls import reverse
 from fast_study.translations import actions
 from fast_study.translations.course import Course
 from fast_study.translations.models import Step
-from fast_study.wording.actions import store_wording
+from fast_study.wording.actions import store_artwork, store_wording
 from fast_study.wording.texts import languages_of, wording_for
 from instruments.errors import InputError
 from tests.panels.samples import client_of
 from tests.translations.samples import begin, start, taken_through, write
+from tests.wording.samples import picture
 
 QUESTION = "How hard is it for you to do this?"
 
@@ -90,6 +91,16 @@ def test_interviewees_see_the_draft_and_an_open_round_is_not_yet_a_test(world):
     test = actions.begin_testing(translation=translation, interviewees=1, by=world.investigator)
     assert "sepakat 4" in client_of(world, test.raters.get()).get("/rate/1/").text
     assert Course(translation).steps_done == 3
+
+
+@pytest.mark.parametrize("drawn_for", ["en", "ms"])
+def test_interviewees_see_the_artwork_that_approval_puts_in_force(world, drawn_for):
+    store(world, "ms", {line.key: line.key for line in start(world).lines})
+    which = {"study": world.study, "instrument": fast(world), "language": drawn_for}
+    store_artwork(options="ability", picture=picture((900, 300)), by=world.investigator, **which)
+    tested = taken_through(world, 5).test.artwork
+    assert tested == wording_for(world.study, fast(world), "ms").artwork_ids
+    assert bool(tested) == (drawn_for == "ms")
 
 
 def test_forward_translations_are_independent(world, client):
