@@ -12,24 +12,19 @@ import pandas as pd
 from analysis.files import limits
 from analysis.files.encodings import decode
 from analysis.files.grid import Cells, Grid, Positions, stacked
+from analysis.spreadsheets import unguarded
 from instruments.errors import InputError
 
 SEPARATORS = ",;\t|"
 CELLS_AT_ONCE = 1_000_000
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*$', re.IGNORECASE)
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 _PADDING = re.compile(r'" +(?=[,;\t|]|$)')
 
 
-def guarded(text: str) -> str:
-    """Text that a spreadsheet will not run as a formula. Reading takes the guard off again."""
-    return f"'{text}" if _FORMULA.match(text) else text
-
-
 def _unguarded(text: str) -> str:
     if text[0] == "'":
-        return text[1:] if _FORMULA.match(text) else text
+        return unguarded(text)
     return found[1] if (found := _KEPT_AS_TEXT.fullmatch(text)) else text
 
 

@@ -1,14 +1,12 @@
 """What a user can tell the reader about a file."""
 
-import csv
-import io
 from collections.abc import Iterable, Sequence
 from dataclasses import astuple, dataclass
 
 from analysis.files.dates import DateOrder
-from analysis.files.delimited import guarded
 from analysis.files.sources import Source
 from analysis.files.table import read_table
+from analysis.spreadsheets import as_csv
 from instruments.errors import InputError
 
 MAPPING_COLUMNS = ("column", "field", "visit", "value", "means")
@@ -53,7 +51,5 @@ def read_mapping(source: Source) -> tuple[Rule, ...]:
 
 def mapping_text(rules: Iterable[Rule]) -> str:
     """A mapping as the CSV file that `read_mapping` reads."""
-    text = io.StringIO()
-    rows = ([guarded(cell) for cell in astuple(rule)[: len(MAPPING_COLUMNS)]] for rule in rules)
-    csv.writer(text).writerows([MAPPING_COLUMNS, *rows])
-    return text.getvalue()
+    rows = (astuple(rule)[: len(MAPPING_COLUMNS)] for rule in rules)
+    return as_csv([MAPPING_COLUMNS, *rows]).decode("utf-8-sig")

@@ -16,11 +16,12 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 from django.conf import settings
 from django.template.loader import render_to_string
 
+from analysis.spreadsheets import write_rows
 from fast_study import __version__
 from fast_study.jobs.handlers import Progress
 from fast_study.oversight import record_tables
 from fast_study.oversight.history.selection import Selection
-from fast_study.oversight.history.tables import Rows, event_rows, history_rows, write_csv
+from fast_study.oversight.history.tables import Rows, event_rows, history_rows
 from fast_study.reports import files
 from fast_study.studies.models import Study
 from fast_study.wording.models import Artwork
@@ -50,7 +51,7 @@ class Folder:
 
     def add_table(self, name: str, rows: Rows) -> None:
         with self.open(name) as file:
-            write_csv(file, rows)
+            write_rows(file, rows)
 
     def add_checksums(self) -> None:
         """From the stored bytes, read back."""

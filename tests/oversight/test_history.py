@@ -8,12 +8,13 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
+from analysis.spreadsheets import as_csv
 from fast_study.audit.history import log
 from fast_study.audit.models import Event
 from fast_study.oversight.double_entry import enter_again
 from fast_study.oversight.history import selection
 from fast_study.oversight.history.selection import Selection
-from fast_study.oversight.history.tables import WITHHELD, as_csv, history_rows
+from fast_study.oversight.history.tables import WITHHELD, history_rows
 from fast_study.oversight.templatetags.oversight import history_url
 from fast_study.participants.details import record_own_words
 from fast_study.participants.enrolment import withdraw

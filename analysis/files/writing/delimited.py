@@ -1,8 +1,6 @@
 """CSV that Excel opens correctly: UTF-8 with a byte-order mark, and no cell that runs."""
 
-import csv
-import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +8,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from analysis.files.delimited import guarded
 from analysis.files.writing.variables import CODEBOOK_HEADER, Variable
+from analysis.spreadsheets import as_csv, cell
 
 ROWS_AT_ONCE = 20_000
-# Excel splits at semicolons or tabs in some countries; quotes keep such a cell whole.
-_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
 
 def write_csv(variables: Sequence[Variable], path: Path) -> None:
@@ -27,14 +23,7 @@ def write_csv(variables: Sequence[Variable], path: Path) -> None:
 
 
 def write_codebook(variables: Sequence[Variable], path: Path) -> None:
-    write_rows([CODEBOOK_HEADER, *(one.codebook_row() for one in variables)], path)
-
-
-def write_rows(
-    rows: Iterable[Sequence[str]], path: Path, guard: Callable[[str], str] = guarded
-) -> None:
-    with path.open("w", encoding="utf-8-sig", newline="") as file:
-        csv.writer(file).writerows(map(guard, row) for row in rows)
+    path.write_bytes(as_csv([CODEBOOK_HEADER, *(one.codebook_row() for one in variables)]))
 
 
 def _cells(values: NDArray[Any]) -> list[str]:
@@ -44,11 +33,7 @@ def _cells(values: NDArray[Any]) -> list[str]:
     elif values.dtype.kind == "f":
         texts = [repr(value).removesuffix(".0") for value in distinct.tolist()]
     else:
-        texts = [_quoted(guarded(text)) for text in distinct.tolist()]
+        texts = list(map(cell, distinct.tolist()))
     # A blank has the code −1.
     cells: list[str] = np.array([*texts, ""], dtype=object)[codes].tolist()
     return cells
-
-
-def _quoted(text: str) -> str:
-    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

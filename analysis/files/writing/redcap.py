@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from analysis.files.delimited import guarded
 from analysis.files.text import fold
 from analysis.files.visits import redcap_name
-from analysis.files.writing.delimited import write_csv, write_rows
+from analysis.files.writing.delimited import write_csv
 from analysis.files.writing.variables import Variable
+from analysis.spreadsheets import as_csv, guarded
 from instruments.study import Study
 
 PARTICIPANT_FORM, VISIT_FORM = "participant_details", "visit_details"
@@ -59,9 +59,11 @@ def write_redcap(
         columns.append(Variable(f"{form}_complete", "Complete?", "whole", status))
     write_csv(columns, path)
     # An apostrophe would break a list of choices that starts at −7; a space stops Excel as well.
-    write_rows(dictionary, beside["dictionary"], lambda t: t if guarded(t) == t else f" {t}")
-    write_rows(_events(events), beside["events"])
-    write_rows(_forms(study, events, set(order)), beside["forms"])
+    beside["dictionary"].write_bytes(
+        as_csv(dictionary, lambda t: t if guarded(t) == t else f" {t}")
+    )
+    beside["events"].write_bytes(as_csv(_events(events)))
+    beside["forms"].write_bytes(as_csv(_forms(study, events, set(order))))
 
 
 def _mapped(variable: Variable, codes: Mapping[str, str]) -> np.typing.NDArray[np.object_]:

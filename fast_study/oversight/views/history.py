@@ -7,13 +7,14 @@ from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
+from analysis.spreadsheets import as_csv
 from fast_study.accounts.models import SignedIn
 from fast_study.audit.history import log
 from fast_study.oversight.forms import EventFilterForm, FilterForm
 from fast_study.oversight.history.events import action_of, events
 from fast_study.oversight.history.kinds import study_kinds
 from fast_study.oversight.history.selection import Key
-from fast_study.oversight.history.tables import Rows, as_csv, event_rows, history_rows
+from fast_study.oversight.history.tables import Rows, event_rows, history_rows
 from fast_study.oversight.history.words import Words
 from fast_study.oversight.packages import request_history
 from fast_study.participants.models import Participant
