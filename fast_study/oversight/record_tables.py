@@ -9,16 +9,27 @@ from zoneinfo import ZoneInfo
 
 from django.apps import apps
 from django.conf import settings
-from django.db.models import Value
+from django.db.models import Case, F, TextField, Value, When
 
 from fast_study.accounts.models import User
 from fast_study.audit.models import AppendOnly
 from fast_study.oversight.history.kinds import of_participant, open_fields, path, study_kinds
 from fast_study.oversight.history.selection import CHUNK
-from fast_study.oversight.history.tables import Rows
+from fast_study.oversight.history.tables import WITHHELD, Rows
 from fast_study.oversight.models import Seal, Signature
 from fast_study.oversight.queries import QUERIES, conversation
 from fast_study.studies.models import Study
+
+# The reason for unlocking a visit may quote its answers.
+_STATEMENT = Case(
+    When(
+        meaning=Signature.Meaning.UNLOCKED,
+        visit__participant__keep_data=False,
+        then=Value(WITHHELD),
+    ),
+    default=F("statement"),
+    output_field=TextField(),
+)
 
 
 def of_every_model(study: Study) -> Iterator[tuple[str, Rows]]:
@@ -40,7 +51,8 @@ def _rows(model: Any, study: Study, people: dict[int, str]) -> Rows:
     yield [field.name if field.related_model is User else field.attname for field in fields]
     kept = Value(True) if model is Signature else of_participant(model, "keep_data") or Value(True)
     rows = model.objects.filter(**{str(path(model, Study)): study.pk}).order_by("pk")
-    for keep_data, *values in rows.values_list(kept, *(f.attname for f in fields)).iterator(CHUNK):
+    columns = [_STATEMENT if f is Signature.statement.field else f.attname for f in fields]
+    for keep_data, *values in rows.values_list(kept, *columns).iterator(CHUNK):
         if keep_data is not False:
             yield [
                 people.get(value) if field.related_model is User else _cell(value)
@@ -75,7 +87,7 @@ def queries(study: Study) -> Rows:
 
 def signatures(study: Study) -> Rows:
     yield "when", "who", "meaning", "participant", "visit", "statement", "sha256"
-    columns = ("visit__participant__code", "visit__key", "statement", "seal__sha256")
+    columns = ("visit__participant__code", "visit__key", _STATEMENT, "seal__sha256")
     rows = study.signatures.order_by("pk").values_list("at", "name", "meaning", *columns)
     for at, name, meaning, *rest in rows.iterator(CHUNK):
         yield _when(at, study), name, Signature.Meaning(meaning).label, *rest
