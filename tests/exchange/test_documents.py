@@ -1,6 +1,5 @@
 """ODM and FHIR, judged by odmlib's schema and by fhir.resources, and read back."""
 
-import datetime
 import json
 from functools import cache
 from importlib.resources import files
@@ -174,8 +173,8 @@ def test_shifted_dates_agree_and_no_true_date_or_free_text_is_left(world, eventf
     state = replayed(root)
     assert state[eventful.code, "follow_up", "_date"] == str(world.follow_up.date + shift)
     assert state[eventful.code, "_enrolment", "_consented_on"] == str(eventful.consented_on + shift)
-    stamp = datetime.datetime.fromisoformat(root.findtext(".//DateTimeStamp", "", ODM))
-    assert stamp == eventful.history.earliest().history_date + shift
+    stamps = {one.text for one in root.iterfind(".//DateTimeStamp", ODM)}
+    assert stamps == {root.get("CreationDateTime")}
     days = {r.get("authored") for r in valid_fhir(export("fhir", **private)).values()}
     assert days == {None, *(str(visit.date + shift) for visit in eventful.visits.all())}
     for format in ("csv", "odm", "fhir"):

@@ -46,11 +46,16 @@ class _Version(NamedTuple):
 def document(study: Study, choices: Choices, batches: Iterable[Shifts]) -> Iterator[str]:
     design, scorer = Design(study, choices), Scorer(study)
     about = "Synthetic data: no real person took part. " if study.synthetic else ""
+    made = timezone.now().replace(microsecond=0)
+    # What is saved together, as by an import, shares a time, which would give each shift away.
+    stamp = made if choices.shift_dates else None
+    if stamp:
+        about += "Audit times are withheld: each is the time of this file. "
     yield (
         '<?xml version="1.0" encoding="UTF-8"?>\n'
         '<ODM xmlns="http://www.cdisc.org/ns/odm/v1.3" ODMVersion="1.3.2" '
         f'FileType="Transactional" Granularity="All" FileOID="{uuid.uuid4()}" '
-        f'CreationDateTime="{timezone.now().isoformat(timespec="seconds")}" '
+        f'CreationDateTime="{made.isoformat()}" '
         f'Description="{about}{choices}" SourceSystem="FAST Study" '
         f'SourceSystemVersion="{__version__}">\n'
         f'<Study OID="S.{study.key}"><GlobalVariables><StudyName>{text(study.title)}</StudyName>'
@@ -65,7 +70,10 @@ def document(study: Study, choices: Choices, batches: Iterable[Shifts]) -> Itera
         versions = _versions(list(shifts), design, scorer, choices)
         people = Participant.objects.filter(pk__in=list(shifts)).order_by("pk")
         for pk, code, site in people.values_list("pk", "code", "site"):
-            yield "".join(_transactions(code, site, versions[pk], shifts[pk], design, choices))
+            # The sort is stable: of what was saved together, a participant precedes their visits.
+            own = sorted(versions[pk], key=lambda one: one.at)
+            own = [one._replace(at=stamp) for one in own] if stamp else own
+            yield "".join(_transactions(code, site, own, shifts[pk], design, choices))
     yield "</ClinicalData>\n</ODM>\n"
 
 
@@ -144,8 +152,7 @@ def _transactions(
     states: dict[tuple[str, str], dict[str, Any]] = {}
     events: set[str] = set()
     subject = text(code)
-    # The sort is stable: of what was saved together, a participant comes before their visits.
-    for at, user, reason, event, form, values in sorted(versions, key=lambda one: one.at):
+    for at, user, reason, event, form, values in versions:
         is_new, old, items = (event, form) not in states, states.get((event, form), {}), []
         for key in design.forms[form].fields:
             if (value := values.get(key, _ABSENT)) != old.get(key, _ABSENT):
@@ -161,7 +168,7 @@ def _transactions(
             f'<SubjectData SubjectKey="{subject}" '
             f'TransactionType="{"Update" if states else "Insert"}"><AuditRecord>'
             f'<UserRef UserOID="U.{user or "participant"}"/><LocationRef LocationOID="L.{site}"/>'
-            f"<DateTimeStamp>{(at + shift).isoformat()}</DateTimeStamp>{why}</AuditRecord>"
+            f"<DateTimeStamp>{at.isoformat()}</DateTimeStamp>{why}</AuditRecord>"
             f'<SiteRef LocationOID="L.{site}"/><StudyEventData StudyEventOID="SE.{event}" '
             f'TransactionType="{"Update" if event in events else "Insert"}">'
             f'<FormData FormOID="F.{name}" TransactionType="{how}">'
