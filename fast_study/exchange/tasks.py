@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from django.conf import settings
 
+from fast_study.exchange.importing.advice import refusals_reworded, reword
 from fast_study.exchange.models import Export, Import, Staged
 from fast_study.exchange.progress import between
 from fast_study.jobs.handlers import Job, Progress, finishing, handles
@@ -19,13 +20,17 @@ def _plan(record: Import, job: Job, progress: Progress) -> "Plan":
 
     progress(0.05, "Reading the file")
     study, options = record.study, read_options(record.options)
-    return make_plan(
+    with refusals_reworded():
+        reading = read_dataset(staged_grids(record), study.definition, options, strict=False)
+    plan = make_plan(
         study=study,
-        reading=read_dataset(staged_grids(record), study.definition, options, strict=False),
+        reading=reading,
         add_sites=record.options["add_sites"],
         by=job.by,
         progress=between(progress, 0.2, 1),
     )
+    reword(plan.summary)
+    return plan
 
 
 @handles("import_check")

@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, StrictInt
 
 Name = Annotated[str, Field(max_length=64, pattern=r"^[^\x00]*$")]
-Reason = Annotated[str, Field(max_length=500)]
+# A limit also makes pydantic refuse half a surrogate pair, which no export could write.
+Text = Annotated[str, Field(max_length=500)]
 
 
 class Problem(BaseModel):
@@ -146,10 +147,10 @@ class NewResponse(BaseModel):
     proxy: Literal["", "family", "carer", "other"] = ""
     language: Name = Field("", description="By default, the instrument's own")
     date: datetime.date | None = Field(None, description="Needed if the visit has not begun")
-    window_reason: Reason = Field("", description="Needed if the date is outside the window")
-    own_words: dict[str, str] = Field({}, description="What the items rate, if not yet named")
+    window_reason: Text = Field("", description="Needed if the date is outside the window")
+    own_words: dict[str, Text] = Field({}, description="What the items rate, if not yet named")
     revision: int = Field(0, ge=0, description="For a correction: the revision that it replaces")
-    reason: Reason = Field("", description="Needed for a correction")
+    reason: Text = Field("", description="Needed for a correction")
 
 
 class Report(BaseModel):

@@ -11,6 +11,7 @@ from fast_study.accounts.models import SignedIn
 from fast_study.exchange.clearing import clear_out
 from fast_study.exchange.forms import ConfirmForm, UploadForm
 from fast_study.exchange.importing import actions
+from fast_study.exchange.importing.advice import refusals_reworded
 from fast_study.exchange.models import Import
 from fast_study.jobs.pages import progress_reply
 from fast_study.reports.files import content_type
@@ -36,6 +37,7 @@ def imports(request: SignedIn, key: str) -> HttpResponse:
     study = fetch(request, Study, Right.INVESTIGATE, key=key)
     clear_out()
 
+    @refusals_reworded()
     def act(
         file: "UploadedFile[bytes]",
         mapping: "UploadedFile[bytes] | None",
