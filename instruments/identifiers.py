@@ -25,8 +25,8 @@ def identifier_in(text: str) -> str | None:
 
 def refusal(text: str) -> str | None:
     """Why free text cannot be stored, without repeating it."""
-    if "\x00" in text:
-        return "This holds a character that cannot be stored (NUL). Take it out."
+    if re.search("[\x00\ud800-\udfff]", text):
+        return "This holds a character that cannot be stored. Type it again."
     if kind := identifier_in(text):
         return f"This looks like {kind}. The study keeps no identifying details, so leave it out."
     return None

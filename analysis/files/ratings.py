@@ -104,7 +104,7 @@ def read_raters(
     others = scores[~coded & ~np.isnan(scores)]
     if possible := _target_range(study, others, notify):
         low, high = possible
-        cause = f"is not a score from {low:g} to {high:g}. Correct it, or list it in --missing."
+        cause = f"is not a score from {low:g} to {high:g}. Correct it, or leave the cell blank."
         findings.refuse_rows(table, column, ~coded & ((scores < low) | (scores > high)), cause)
     else:
         # Only the other scores can say whether 9 is a score or the code for none.

@@ -17,7 +17,7 @@ Cautions = Iterator[tuple[str, str]]
 def add_cautions(sample: Sample, results: Results) -> None:
     results.extras["cautions"] = [
         {"key": key, "text": text}
-        for find in (_sample_size, _stable_group, _anchor, _scores)
+        for find in (_sample_size, _stable_group, _anchor, _shared_items, _scores)
         for key, text in find(sample.design, results)
     ]
 
@@ -68,6 +68,17 @@ def _anchor(design: Design, results: Results) -> Cautions:
         text = f"The MDC95 ({beside(mdc, size, digits)}) {relation} the MIC "
         text += f"({beside(size, mdc, digits)})"
         yield "mdc_over_mic", f"{text}: in one patient, a change that matters may be only error."
+
+
+def _shared_items(design: Design, results: Results) -> Cautions:
+    def items(scale_id: str) -> set[str]:
+        instrument, scale = design.study.scales[scale_id]
+        return set(instrument.items_of(scale))
+
+    own = items(design.target)
+    if sharing := [design.label(one) for one in design.plan.comparators if own & items(one)]:
+        text = f"{design.label(design.target)} shares items with {', '.join(sharing)}"
+        yield "shared_items", f"{text}. That alone raises their correlation."
 
 
 def _scores(design: Design, results: Results) -> Cautions:

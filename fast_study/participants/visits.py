@@ -90,6 +90,8 @@ def date_fault(
     """What is wrong with the date of one visit, among a participant's `dates` by visit."""
     if (date := dates[key]) is None:
         return None
+    if date.year < 1900:
+        return f"Check the year: {date.year}."
     if date > today:
         return "A visit cannot be dated in the future."
     if consented_on and date < consented_on:

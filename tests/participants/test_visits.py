@@ -53,6 +53,7 @@ def test_dates_keep_their_order(world):
         ("follow_up", 0, "Record Baseline first"),
         ("baseline", 21, "before consent"),
         ("baseline", -1, "in the future"),
+        ("baseline", 700_000, "Check the year"),
     ]:
         with pytest.raises(InputError, match=why):
             world.begin(participant, key, days_ago)

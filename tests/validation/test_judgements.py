@@ -8,6 +8,7 @@ from analysis.validation.structure import people_needed
 from analysis.validation.wording import beside
 from benchmarks.cohort import cohort
 from tests.validation.studies import fast_knee, fast_knee_results, varied
+from tests.world import variant
 
 
 def ratings(results, scale):
@@ -36,6 +37,12 @@ def test_fast_knee():
     offered = catalogue.testable_estimates(fast_knee().study)
     for one in results.extras["hypotheses"]:
         assert offered[one["estimate"]].property == one["property"]
+
+
+def test_a_comparator_that_shares_items_with_the_target_is_pointed_out():
+    study = variant(('target = "fast.total"', 'target = "koos.jr"'))
+    texts = [one["text"] for one in validate(cohort(5, study=study)).extras["cautions"]]
+    assert any("JR shares items with KOOS Symptoms, KOOS Pain, KOOS ADL." in t for t in texts)
 
 
 HOLDS = {"estimate": "criterion/bank.t/start", "at_most": -0.3}

@@ -184,10 +184,11 @@ def _item(instrument: Instrument, item: Item, table: pd.DataFrame) -> Variable:
 
 def _scores(instrument: Instrument, scale: Scale, table: pd.DataFrame) -> Sequence[Variable]:
     scores, parts = scoring.score(instrument, scale, table), scale.items or scale.scales
-    label = scale.label if instrument.name in scale.label else f"{instrument.name} {scale.label}"
+    named = instrument.name.split()[0] in scale.label
+    label = scale.label if named else f"{instrument.name} {scale.label}"
     score = Variable(
         score_column(instrument, scale),
-        f"{label} score",
+        label if label.endswith("score") else f"{label} score",
         "number",
         scores.values,
         "scale",
