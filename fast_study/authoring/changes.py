@@ -29,6 +29,7 @@ _TABLES = {
 }
 _TOLD_APART = {"loaded", "files", "instrument_files", "version", "options"}
 LONGEST_VALUE = 120
+_SET_ASIDE = "They stay in the records, but are left out of reports and exported tables."
 
 
 class Line(NamedTuple):
@@ -72,11 +73,13 @@ def _instrument(old: Instrument, new: Instrument) -> Iterator[str]:
     for key, options in new.options.items():
         if key in old.options:
             yield from _values(old.options[key], options, f"{new.name}: options “{key}”: ")
+    if gone := [key for key in old.item_keys if key not in new.item_keys]:
+        yield f"{new.name}: earlier answers to {_short(gone)} lose their item. {_SET_ASIDE}"
     kept = [key for key in new.item_keys if key in old.item_keys]
     if altered := [key for key in kept if _meaning(old, key) != _meaning(new, key)]:
         yield (
-            f"{new.name}: earlier answers to {_short(altered)} no longer mean the same. They stay "
-            "in the records, but are left out of reports."
+            f"{new.name}: earlier answers to {_short(altered)} no longer mean the same. "
+            + _SET_ASIDE
         )
 
 

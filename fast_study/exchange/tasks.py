@@ -75,3 +75,4 @@ def make_export(job: Job, progress: Progress) -> None:
         written = write_export(export.study, choices, path, job.by, progress)
         with finishing(job):
             keep(export, written, job.by)
+            job.result = {"notes": written.notes}

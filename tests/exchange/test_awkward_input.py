@@ -1,9 +1,13 @@
 import pytest
 
 from fast_study.authoring.amending import amend
+from fast_study.exchange.exporting.actions import request_export
+from fast_study.exchange.exporting.choices import Choices
 from fast_study.responses.models import Response
+from tests.exchange.steps import import_file
 from tests.exchange.test_api import by_token, post
 from tests.exchange.test_pages import check, upload
+from tests.jobs.helpers import run_pending_jobs
 from tests.world import variant
 
 
@@ -39,3 +43,27 @@ def test_a_remembered_column_is_forgotten_when_its_field_is_amended_away(world, 
     summary = check(client, upload(client, log)).context["summary"]
     assert summary.refused.lines == []
     assert summary.counts["participants"]["added"] == 1
+
+
+def test_an_export_says_which_answers_an_amendment_set_aside(world, client):
+    assert world.participant
+    edits = ('version = "1"', 'version = "2"'), ('"Rarely"', '"Seldom"')
+    amended = variant(*edits, file="koos.toml")
+    amend(study=world.study, definition=amended, by=world.investigator, reason="Reworded")
+    export = request_export(study=world.study, choices=Choices("csv"), by=world.investigator)
+    run_pending_jobs()
+    page = client.get(export.get_absolute_url()).text
+    assert "koos_s3 under version 1 are left out" in page
+
+
+def test_an_imported_correction_leaves_a_visit_under_the_rules_of_its_day(world):
+    by, visit = world.investigator, world.attend(world.participant, "follow_up")
+    edits = ('optional = ["preference"]', "optional = []"), ("[14, 21]", "[20, 28]")
+    visit.responses.filter(instrument="preference").delete()
+    amend(study=world.study, definition=variant(*edits), by=by, reason="Ethics")
+    was = (visit.status, visit.opens_on, visit.closes_on, "")
+    groc = 2 if visit.responses.get(instrument="groc").answers["groc"] == 1 else 1
+    log = f"participant,visit,date,groc\n{visit.participant},follow_up,{visit.opens_on},{groc}\n"
+    assert import_file(world.study, log, by=by).corrected.count == 2
+    visit.refresh_from_db()
+    assert (visit.status, visit.opens_on, visit.closes_on, visit.window_reason) == was

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from fast_study.cli.database import database_faults_explained, find_study, open_database
 from fast_study.cli.output import check_outputs
+from fast_study.cli.reading import notify
 from fast_study.exchange.exporting.choices import FORMATS, Choices
 
 
@@ -41,6 +42,8 @@ def run(args: argparse.Namespace) -> None:
     with database_faults_explained():
         written = write_export(study, choices, args.out, by)
         log_export(study, choices, written, by)
+    for note in written.notes:
+        notify(note)
     print(f"Participants: {written.participants:,}")
     if written.left_out:
         print(f"Left out, having withdrawn with their data: {len(written.left_out):,}")

@@ -29,6 +29,8 @@ class Written:
     participants: int
     last_participant: int
     left_out: list[int]
+    # What an amendment made the tables leave out or score anew.
+    notes: tuple[str, ...] = ()
 
 
 @transaction.atomic

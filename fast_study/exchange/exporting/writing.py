@@ -3,6 +3,7 @@
 import datetime
 import io
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -62,7 +63,7 @@ def write_export(
         date_secret=secret,
     )
     tables.write_dataset(dataset, path, choices.format, options)
-    return written
+    return replace(written, notes=tuple(dataset.notes))
 
 
 def _batches(

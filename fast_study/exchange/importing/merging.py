@@ -24,7 +24,7 @@ from instruments.errors import InputError
 
 # As plain text, which database drivers take fastest.
 PLANNED, MISSED = Visit.Status.PLANNED.value, Visit.Status.MISSED.value
-ATTENDED = (Visit.Status.BEGUN.value, Visit.Status.COMPLETE.value)
+BEGUN, FINISHED = Visit.Status.BEGUN.value, Visit.Status.COMPLETE.value
 COMPLETE, NOT_DONE = Response.Status.COMPLETE.value, Response.Status.NOT_DONE.value
 IMPORT = Mode.IMPORT.value
 OUTSIDE_WINDOW = "Imported with this date."
@@ -76,7 +76,7 @@ class Merger:
         first = person.visits.get(self._definition.visits[0].key)
         self._details(person.characteristics, given.characteristics, first)
         # An activity added after the first visit would be rated at the later ones only.
-        late = bool(person.own_words and first and first.status == Visit.Status.COMPLETE)
+        late = bool(person.own_words and first and first.status == FINISHED)
         self._details(person.own_words, given.own_words, first, late=late)
         dated = [
             planned.key
@@ -85,7 +85,7 @@ class Merger:
         ]
         if dated:
             self._check_dates(dated, today)
-            self._set_windows(first.date if first else None)
+            self._set_windows(first.date if first else None, dated)
         if first and person.consented_on and given.visits and first.status == PLANNED:
             cause = f"Record {self._definition.visits[0].label} first."
             self._refuse(cause, "participant", next(iter(given.visits)))
@@ -170,7 +170,11 @@ class Merger:
                 if self._person.id:
                     self._change(row, visit, _first_answered(text), key)
         status = visit_status(planned, {k: row.status for k, row in visit.responses.items()}).value
-        if status != visit.status and (visit.status not in ATTENDED or _answers_changed(visit)):
+        # A correction must not reopen a visit for an instrument that an amendment added since.
+        settled = visit.status == FINISHED or (
+            visit.status == BEGUN and not _answers_changed(visit)
+        )
+        if status != visit.status and not settled:
             correction = f"{planned.label} is no longer missed" if visit.status == MISSED else ""
             self._change(visit, visit, "participant", key, correction)
             visit.status, visit.missed_reason = status, ""
@@ -226,11 +230,14 @@ class Merger:
             if fault := date_fault(self._definition, dates, key, today, person.consented_on):
                 self._refuse(fault, "date", key)
 
-    def _set_windows(self, first: datetime.date | None) -> None:
+    def _set_windows(self, first: datetime.date | None, dated: list[str]) -> None:
+        """As in the forms, a visit keeps the window of its day unless the first date moves."""
+        moved = self._definition.visits[0].key in dated
         for planned in self._definition.visits[1:]:
             if not (visit := self._person.visits.get(planned.key)):
                 continue
-            opens, closes = window(planned, first)
+            afresh = moved or visit.touch is Touch.ADDED
+            opens, closes = window(planned, first) if afresh else (visit.opens_on, visit.closes_on)
             if (opens, closes) != (visit.opens_on, visit.closes_on):
                 self._change(visit, visit, "date", self._definition.visits[0].key)
                 visit.opens_on, visit.closes_on = opens, closes
