@@ -18,8 +18,9 @@ logger = logging.getLogger(__name__)
 
 def _stop(*_: object) -> NoReturn:
     # Ctrl+C reaches both this process and `serve`, which then sends a signal of its own.
+    # With SIG_IGN, Python would print an error for one that has already arrived.
     for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, signal.SIG_IGN)
+        signal.signal(number, lambda *_: None)
     raise WorkerTerminate(0)
 
 

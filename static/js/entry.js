@@ -9,7 +9,8 @@
   let pending = "";
   let lastTyped = 0;
 
-  const check = form.querySelector("[data-check]");
+  const check = Object.assign(document.createElement("p"), { className: "entry-check", role: "status" });
+  form.querySelector("[data-finish]").before(check);
   const blank = (item) => inputs(item).every((input) => (input.type === "radio" ? !input.checked : !input.value));
 
   function note(item, className, text) {

@@ -1,10 +1,14 @@
 from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 
+from fast_study.progress import tallies
 from tests.access.table import listed_routes
 
 
-def test_no_page_makes_more_queries_as_the_study_grows(world, client_for):
+def test_no_page_makes_more_queries_as_the_study_grows(world, client_for, monkeypatch):
+    # Otherwise whether a page asks for a new tally would depend on how fast this test runs.
+    monkeypatch.setattr(tallies, "SHORTEST_REST", 0)
+    monkeypatch.setattr(tallies, "REST_PER_SECOND_TAKEN", 0)
     routes = listed_routes()
     urls = {name: route.url(name, world) for name, route in routes.items()}
     clients = {

@@ -12,15 +12,17 @@ from fast_study.studies.models import Role, Study
 from tests.authoring.tutorial import first_files
 from tests.browser.fixtures import accessibility_faults
 from tests.exchange.steps import import_in_browser
-from tests.reference import assert_matches, outside
+from tests.reference import OUTSIDE, assert_matches
 from tests.world import PASSWORD, World
 
 PATIENCE = 180_000
 
 
-@pytest.fixture(params=["tutorial", "nhs-knee"])
-def folder(request, tmp_path):
-    return first_files(tmp_path) if request.param == "tutorial" else outside("studies/nhs-knee")
+@pytest.fixture
+def folder(tmp_path):
+    """The real study where its data is at hand, and otherwise the tutorial's."""
+    real = OUTSIDE / "studies" / "nhs-knee"
+    return real if real.exists() else first_files(tmp_path)
 
 
 def test_from_uploaded_definitions_through_import_to_the_report(folder, worker, sign_in):

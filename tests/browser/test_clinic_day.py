@@ -153,9 +153,9 @@ def test_any_staff_form_survives_a_reload_and_lets_go_once_saved(world, sign_in)
 
 def test_a_surplus_key_is_pointed_out_and_saves_nothing(koos):
     koos.keyboard.type(KOOS)
-    expect(koos.locator("[data-check]")).to_contain_text("3 left blank")
+    expect(koos.locator(".entry-check")).to_contain_text("3 left blank")
     koos.keyboard.type("1 ")
-    expect(koos.locator("[data-check]")).to_contain_text("More keys than questions")
+    expect(koos.locator(".entry-check")).to_contain_text("More keys than questions")
     expect(koos.locator("[data-saved]")).to_have_text("Saved so far")
     assert Response.objects.get().status == "unfinished"
 

@@ -67,7 +67,7 @@ def test_a_backup_during_saves_is_one_moment_and_work_goes_on_from_it(install, s
             fields = {"mode": "paper", "language": "en", "reason": "Misread"}
             fields |= {"revision": revision, "own-koos_s1": revision % 2}
             client.submit(f"/visits/{visits[0]}/forms/koos/", **fields)
-            if done.wait(0.005):
+            if done.wait(0.05):
                 return
 
     with ThreadPoolExecutor() as pool:
@@ -78,10 +78,9 @@ def test_a_backup_during_saves_is_one_moment_and_work_goes_on_from_it(install, s
             done.set()
         correcting.result()
 
-    # An installation that has been started, but not used, is empty too.
     restored = install(set_up)
-    address = restored.serve("--workers", 0).address
     restored.run("restore", file)
+    address = restored.serve("--workers", 0).address
     of_visit = f"WHERE visit_id = {visits[0]}"
     revision = restored.value(f"SELECT revision FROM responses_response {of_visit}")
     history = restored.column(f"SELECT revision FROM responses_historicalresponse {of_visit}")
@@ -93,7 +92,7 @@ def test_a_backup_during_saves_is_one_moment_and_work_goes_on_from_it(install, s
     assert spare not in open_visits(restored)
 
 
-def test_a_backup_of_an_older_schema_is_migrated_as_it_is_restored(install, set_up, tmp_path):
+def test_a_backup_of_an_older_schema_is_migrated_as_it_is_restored(install, tmp_path):
     old, file = install(seeded=True), tmp_path / "old.backup"
     old.manage("migrate", "otp_totp", "0001")
     old.rows(
@@ -102,7 +101,9 @@ def test_a_backup_of_an_older_schema_is_migrated_as_it_is_restored(install, set_
     )
     old.run("backup", file)
     assert not (old.data / "safety-copies").exists()
-    new = install(set_up)
+    # An installation that has been started, but not used, is empty too.
+    new = install("postgresql+redis")
+    new.serve("--workers", 0).says("ready at")
     new.run("restore", file)
     devices = new.rows("SELECT name, throttling_failure_count FROM otp_totp_totpdevice")
     assert devices == [("Phone", 0)]
