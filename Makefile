@@ -19,7 +19,8 @@ run: .venv/has-product
 test: .venv/has-tools
 	$(PYTEST) $(ARGS)
 
-# The tests that touch the database, again, on a PostgreSQL server started for them.
+# The tests where the database matters most, again, on a PostgreSQL server started for them.
+# With FAST_STUDY_TEST_ALL=1, all that use the database.
 test-postgresql: .venv/has-tools
 	$(BIN)/python -m tests.system.servers $(PYTEST) -p tests.system.database_only $(ARGS)
 

@@ -13,6 +13,15 @@ from fast_study.audit.models import Audited
 from fast_study.exchange.rows import columns_of
 
 
+def refresh_statistics(*grown: type[Audited]) -> None:
+    """PostgreSQL plans for tables as it last measured them. Believing them near empty, it would
+    read a whole table for each row of this import, and of a report made straight afterwards."""
+    if connection.vendor == "postgresql":
+        names = ", ".join(model._meta.db_table for model in grown)
+        with connection.cursor() as cursor:
+            cursor.execute(f"ANALYZE (SKIP_LOCKED) {names}")
+
+
 class Table:
     """An audited model's table. Its rows are those of `exchange.rows`. Needs a transaction."""
 
