@@ -13,15 +13,6 @@ from fast_study.audit.models import Audited
 from fast_study.exchange.rows import columns_of
 
 
-def refresh_statistics(*grown: type[Audited]) -> None:
-    """PostgreSQL plans for tables as it last measured them. Believing them near empty, it would
-    read a whole table for each row of this import, and of a report made straight afterwards."""
-    if connection.vendor == "postgresql":
-        names = ", ".join(model._meta.db_table for model in grown)
-        with connection.cursor() as cursor:
-            cursor.execute(f"ANALYZE (SKIP_LOCKED) {names}")
-
-
 class Table:
     """An audited model's table. Its rows are those of `exchange.rows`. Needs a transaction."""
 
@@ -53,7 +44,15 @@ class Table:
                 with cursor.copy(f"COPY {self._name} ({names}) FROM STDIN") as copy:
                     for row in values:
                         copy.write_row(row)
+                self._refresh_statistics(cursor, len(rows))
         self._add_history(rows, "+", reason)
+
+    def _refresh_statistics(self, cursor: Any, added: int) -> None:
+        """PostgreSQL plans for a table as it last measured it. Believing it near empty, it would
+        read all of it for each row that refers to it."""
+        cursor.execute("SELECT reltuples FROM pg_class WHERE oid = %s::regclass", [self._name])
+        if added >= cursor.fetchone()[0]:
+            cursor.execute(f"ANALYZE (SKIP_LOCKED) {self._name}")
 
     def update(self, rows: Sequence[Any], reason: str) -> None:
         """Raises each row's revision, so that a form opened before this cannot save over it."""

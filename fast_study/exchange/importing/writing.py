@@ -10,7 +10,7 @@ from simple_history.utils import bulk_update_with_history
 from analysis.files import Reading
 from fast_study.accounts.models import User
 from fast_study.audit.history import checked_text, log, save_with_history
-from fast_study.exchange.importing.bulk import Table, refresh_statistics
+from fast_study.exchange.importing.bulk import Table
 from fast_study.exchange.importing.plan import AT_ONCE, Plan, make_plan
 from fast_study.exchange.importing.roll import Roll
 from fast_study.exchange.importing.summary import Summary
@@ -61,9 +61,6 @@ def write(
     for number, people in enumerate(chunks(plan.people, AT_ONCE)):
         progress(number * AT_ONCE / len(plan.people), "Storing the records")
         writer.store(people)
-        # Each time the number stored has doubled.
-        if (number + 1).bit_count() == 1:
-            refresh_statistics(Participant, Visit, Response)
     for label in plan.labels:
         label.state = Code.State.ASSIGNED
     bulk_update_with_history(
