@@ -3,7 +3,7 @@
     python -m benchmarks.history [--participants N] [--folder F]
 
 Each size is a SQLite database with an imported cohort, whose versions all have one date and one
-author, and a few records made by hand before it. A page's figure is its median CPU time.
+author, and a few records entered before it. A page's figure is its median CPU time.
 """
 
 import argparse
