@@ -53,5 +53,5 @@ $(BIN)/pip:
 
 .venv/has-tools: pyproject.toml constraints.txt | $(BIN)/pip
 	@echo "Installing into .venv, with the test tools. The first time takes a minute or two."
-	$(BIN)/python $(INSTALL) --constraint constraints.txt --editable ".[dev]"
+	$(BIN)/python $(INSTALL) --no-compile --constraint constraints.txt --editable ".[dev]"
 	@touch $@ .venv/has-product

@@ -20,8 +20,9 @@ def normal_weights(mean: float = 0.0, sd: float = 1.0) -> Floats:
 def at_or_above(item: Parameters, theta: ArrayLike) -> Floats:
     """P(category ≥ k): a row for each k from 0 (certain) to one past the last (impossible)."""
     cuts = np.array([-np.inf, *item.b, np.inf])[:, None]
-    logits: Floats = item.a * (np.atleast_1d(theta) - cuts)
-    return 0.5 * (1 + np.tanh(0.5 * logits))
+    logits = item.a * (np.atleast_1d(theta) - cuts)
+    chances: Floats = 0.5 * (1 + np.tanh(0.5 * logits))
+    return chances
 
 
 def probabilities(item: Parameters, theta: ArrayLike) -> Floats:
