@@ -5,18 +5,15 @@ import os
 DATABASE = {"db", "transactional_db", "django_db_setup"}
 # Where there are locks, triggers, constraints, raw SQL or JSON queries.
 TOUCHY = (
-    "exchange/test_api.py",
     "exchange/test_commands.py",
     "exchange/test_import.py",
     "jobs/",
     "oversight/test_guards.py",
-    "oversight/test_history.py",
     "oversight/test_locks.py",
     "oversight/test_verify.py",
     "participants/",
     "progress/",
     "reports/test_records.py",
-    "reports/test_reports.py",
     "responses/",
     "studies/",
 )
